@@ -4,7 +4,7 @@ from typing import Annotated, TypeAlias
 
 from pydantic import Field
 
-from .fem_tables.geometries import FemBendSpecimen, FemCentre, FemEdge, FemSurface
+from .fem.tables.geometries import FemBendSpecimen, FemCentre, FemEdge, FemSurface
 from .fracture.elliptical_cracks import Corner, Embedded, Surface
 from .fracture.own_geometries import FunctionGeometry, TableGeometry
 from .fracture.specimens import BendSpecimen, CompactSpecimen

@@ -8,10 +8,10 @@ import numpy as np
 from fracrel.adapter import Adapter
 from fracrel.arrays import Array
 from fracrel.errors import InputError, suggest
-from fracrel.expressions import Formula
 from fracrel.outcomes import Answer, Outcomes
+from fracrel.reading.expressions import Formula
 
-from .bare import refuse_units
+from .unitless import refuse_units
 
 if TYPE_CHECKING:
     from fracrel.inputs import Inputs

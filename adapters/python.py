@@ -8,12 +8,12 @@ import numpy as np
 from fracrel.adapter import Adapter
 from fracrel.arrays import Array
 from fracrel.errors import InputError
-from fracrel.functions.by_name import call, check_names
 from fracrel.outcomes import Answer, Outcome, Outcomes
+from fracrel.reading.validation import about
 from fracrel.settings import File, Function, NoEffect
-from fracrel.validation import about
+from fracrel.solver.functions.by_name import call, check_names
 
-from .bare import refuse_units
+from .unitless import refuse_units
 
 if TYPE_CHECKING:
     from fracrel.inputs import Inputs

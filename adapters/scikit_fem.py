@@ -11,7 +11,7 @@ from fracrel.arrays import Array
 from fracrel.errors import InputError
 from fracrel.outcomes import Outcome
 
-from .fem.adapter import CrackAdapter
+from .fem.adapter import CrackAdapter, Solve
 from .fem.cracks import AnyPlaneCrack
 from .fem.model import Elastic, Model
 
@@ -29,6 +29,10 @@ class ScikitFem(CrackAdapter):
         if find_spec("skfem") is None:
             return "scikit-fem is not installed; install it with 'pip install scikit-fem'"
         return None
+
+    @classmethod
+    def standalone(cls, program: str) -> tuple[Solve, str]:
+        return solve, identity()
 
     def bind(self, inputs: "Inputs") -> Self:
         identity()

@@ -9,7 +9,7 @@ from pydantic import model_validator
 from fracrel.outcomes import Outcomes
 
 from .catalogue import AnyGeometry
-from .fracture.load import Load
+from .fracture.loads.state import Load
 from .fracture.samples import BatchAdapter, Resistance, Samples, masks
 
 if TYPE_CHECKING:

@@ -9,11 +9,11 @@ from meter import peak_megabytes
 from problems import PROBLEMS
 
 from fracrel.case import load_case
-from fracrel.distributions import Normal
 from fracrel.inputs import Inputs
+from fracrel.inputs.distributions import Normal
 from fracrel.outcomes import FAILED, as_outcome
 from fracrel.solver import Solver
-from fracrel.study import estimate
+from fracrel.study.estimation import estimate
 
 
 class Timed(Solver):

@@ -11,22 +11,22 @@ from pages import table
 from targets import measure
 
 from fracrel.case import load_case
-from fracrel.distributions import Normal
-from fracrel.execution.runner import Runner
-from fracrel.execution.spread import Task
-from fracrel.execution.store import Store
 from fracrel.inputs import Inputs
+from fracrel.inputs.distributions import Normal
 from fracrel.plugins import shipped_cases
-from fracrel.study import estimate
+from fracrel.store.database import Store
+from fracrel.study.estimation import estimate
+from fracrel.study.runner import Runner
+from fracrel.workers.dispatch import Task
 
 SPEED_UP, KILLS, GROWTH = 3.5, 50, 1.25
 TRUE_PF = 1.514e-8
 
 STUDY = """
 import sys, time
-from fracrel.distributions import Normal
+from fracrel import Normal
 from fracrel.inputs import Inputs
-from fracrel.study import estimate
+from fracrel import estimate
 
 def g(r, s):
     with open("begun", "a") as log:
@@ -143,4 +143,4 @@ def store(_: int) -> tuple[str, bool]:
 
 
 if __name__ == "__main__":
-    measure(__doc__, {workers: "clusters.md", kills: "studies.md", store: "studies.md"}, seeds=3)
+    measure(__doc__, {workers: "clusters.md", kills: "store.md", store: "store.md"}, seeds=3)

@@ -12,8 +12,8 @@ import numpy as np
 from pages import table, write_section
 
 from fracrel.case import load_case
-from fracrel.distributions import Normal
 from fracrel.inputs import Inputs
+from fracrel.inputs.distributions import Normal
 from fracrel_adapters.calculix import Calculix
 from fracrel_adapters.fracture import handbook, newman_raju
 from fracrel_adapters.scikit_fem import ScikitFem

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from pages import table, write_section
 
-from fracrel.files.tables import read_table
+from fracrel.reading.tables import read_table
 
 FORMS = {
     "Plain numbers": lambda block: block,

@@ -8,8 +8,9 @@ if TYPE_CHECKING:
     from .campaigns import Campaign, Search, campaign, search
     from .case import load_case
     from .charts import Chart, Series
-    from .curves import Curve
-    from .distributions import (
+    from .errors import FracrelError, InputError, Outage, SolverError
+    from .inputs import Inputs
+    from .inputs.distributions import (
         Beta,
         Exponential,
         Gamma,
@@ -20,13 +21,12 @@ if TYPE_CHECKING:
         Uniform,
         Weibull,
     )
-    from .errors import FracrelError, InputError, SolverError
-    from .execution.cluster import Cluster
-    from .inputs import Inputs
     from .outcomes import FAILED, SAFE, Crash, Outcome
     from .report import write_report
     from .result import Result
-    from .study import estimate
+    from .study.curves import Curve
+    from .study.estimation import estimate
+    from .workers.cluster import Cluster
 
 __version__ = "0.1.0"
 __all__ = [
@@ -46,6 +46,7 @@ __all__ = [
     "Inputs",
     "LogNormal",
     "Normal",
+    "Outage",
     "Outcome",
     "Result",
     "Search",
@@ -64,10 +65,10 @@ __all__ = [
 
 # Names load on first use, so that the command line starts without numpy and scipy.
 _HOMES = {
-    "errors": ("FracrelError", "InputError", "SolverError"),
+    "errors": ("FracrelError", "InputError", "Outage", "SolverError"),
     "outcomes": ("FAILED", "SAFE", "Crash", "Outcome"),
     "inputs": ("Inputs",),
-    "distributions": (
+    "inputs.distributions": (
         "Beta",
         "Exponential",
         "Gamma",
@@ -78,12 +79,12 @@ _HOMES = {
         "Uniform",
         "Weibull",
     ),
-    "study": ("estimate",),
+    "study.estimation": ("estimate",),
     "result": ("Result",),
     "case": ("load_case",),
-    "curves": ("Curve",),
+    "study.curves": ("Curve",),
     "charts": ("Chart", "Series"),
-    "execution.cluster": ("Cluster",),
+    "workers.cluster": ("Cluster",),
     "campaigns": ("Campaign", "Search", "campaign", "search"),
     "report": ("write_report",),
 }

@@ -17,12 +17,12 @@ from .adapter import Adapter
 from .case import Case, load_case
 from .charts import Chart
 from .errors import FracrelError, InputError
-from .execution.job import prepare, show
-from .execution.pool import Pool
 from .inputs import Inputs
 from .outcomes import Answer, Crash, Outcome, as_outcome
 from .settings import Setting
 from .solver import Solver
+from .workers.job import prepare, show
+from .workers.pool import Pool
 
 __all__ = ["check_adapter"]
 

@@ -16,6 +16,17 @@ class SolverError(FracrelError):
     """The solver crashed where the study cannot do without it."""
 
 
+class Outage(FracrelError):
+    """A run could not be made, for a cause that says nothing of its inputs, such as a licence.
+
+    The run is tried again after growing pauses, for `patience` seconds, and is never stored.
+    """
+
+    def __init__(self, reason: str, patience: float = 600.0) -> None:
+        super().__init__(reason)
+        self.patience = patience
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest choice, or else all of them."""
     by_lower = {choice.lower(): choice for choice in choices}

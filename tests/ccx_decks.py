@@ -4,8 +4,8 @@ import shutil
 
 import pytest
 
-from fracrel.distributions import Normal
 from fracrel.inputs import Inputs
+from fracrel.inputs.distributions import Normal
 from fracrel_adapters.calculix import Calculix
 
 needs_ccx = pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX (ccx) is not installed")

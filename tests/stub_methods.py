@@ -4,9 +4,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from fracrel.distributions import Normal
 from fracrel.inputs import Inputs
-from fracrel.method import Estimate, Failures, Method
+from fracrel.inputs.distributions import Normal
+from fracrel.methods.interface import Estimate, Failures, Method
 
 INPUTS = Inputs({"r": Normal(mean=3, std=1), "s": Normal(mean=1, std=1)})
 

@@ -15,7 +15,7 @@ from ..command.errors import Unreadable
 from ..command.files import Decks
 from ..command.folder import RunFolder, printed
 from ..command.templated import Templated
-from ..fem.adapter import CrackAdapter
+from ..fem.adapter import CrackAdapter, Solve
 from ..fem.cracks import ProgramName
 from . import cracks, restraint, traps
 from .deck import Card, read_cards
@@ -44,6 +44,10 @@ class Calculix(Templated, CrackAdapter):
     @classmethod
     def lacks(cls) -> str | None:
         return None if shutil.which("ccx") else f"ccx is not on PATH; {INSTALL}"
+
+    @classmethod
+    def standalone(cls, program: str) -> tuple[Solve, str]:
+        return cracks.standalone(program)
 
     @model_validator(mode="after")
     def _one_model(self) -> Self:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from fracrel.arrays import Array
-from fracrel.files.numbers import as_number
+from fracrel.reading.numbers import as_number
 
 from ..command.errors import Unreadable
 from ..fem.model import Indices

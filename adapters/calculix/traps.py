@@ -5,7 +5,7 @@ import re
 from collections import Counter
 
 from fracrel.errors import InputError
-from fracrel.files.numbers import as_number
+from fracrel.reading.numbers import as_number
 
 from .deck import Card, Line, elements, named, node_sets, steps
 

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, mod
 
 from fracrel.errors import InputError, suggest
 from fracrel.outcomes import FAILED, SAFE, Crash, Outcome, Sign
-from fracrel.validation import Source
+from fracrel.reading.validation import Source
 
 from .arguments import Arguments
 from .errors import Unreadable

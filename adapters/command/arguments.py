@@ -12,7 +12,7 @@ from pathlib import Path, PureWindowsPath
 from typing import Self
 
 from fracrel.errors import InputError
-from fracrel.validation import Source
+from fracrel.reading.validation import Source
 
 from .decks import needs, render
 from .files import SideFile, is_inside, run_name

@@ -10,8 +10,8 @@ from typing import Annotated, Self, TypeAlias
 from pydantic import AfterValidator, PlainValidator, ValidationInfo
 
 from fracrel.errors import InputError
-from fracrel.files.text import read, read_text
-from fracrel.validation import Source
+from fracrel.reading.text import read, read_text
+from fracrel.reading.validation import Source
 
 from .decks import included, needs, render
 

@@ -10,8 +10,8 @@ from typing import Any, Literal, Self
 from pydantic import field_validator, model_validator
 
 from fracrel.errors import InputError, quoted, suggest
-from fracrel.files.numbers import as_number
-from fracrel.files.tables import parse_table
+from fracrel.reading.numbers import as_number
+from fracrel.reading.tables import parse_table
 from fracrel.settings import Settings
 
 from .errors import Unreadable

@@ -12,7 +12,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 
 from fracrel.outcomes import Crash
-from fracrel.stopping import on_stop
+from fracrel.solver.stopping import on_stop
 
 from .folder import RunFolder, printed
 from .guard import APART, GUARD, end_group, end_tree

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Self
 from pydantic import Field, JsonValue, PrivateAttr
 
 from fracrel.errors import InputError, suggest
-from fracrel.expressions import Formula
+from fracrel.reading.expressions import Formula
+from fracrel.reading.validation import about
 from fracrel.units import factor
-from fracrel.validation import about
 
 from .errors import Unreadable
 from .files import SideFiles

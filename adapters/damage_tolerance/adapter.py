@@ -14,19 +14,19 @@ from fracrel.outcomes import Outcome, Outcomes
 from fracrel.solver import Solver
 
 from ..catalogue import AnyGeometry
+from ..fracture.assessment.diagrams import AnyAssessment
+from ..fracture.growth.laws import Bs7910, Forman, HartmanSchijve, Nasgro, Paris, TwoSlope, Walker
+from ..fracture.growth.own_laws import FunctionLaw, TableLaw
+from ..fracture.loads.loading import Loading
 from ..fracture.samples import BatchAdapter, Positive, Samples, Size, masks, one_sample, rows
 from . import figures
-from .assessment import AnyAssessment
 from .crack import Crack
 from .cycle_by_cycle import AnyRetardation, Willenborg, follow_cycles
 from .detection import DETECTION, inspect
 from .growth import ENDINGS, Growth
 from .inspections import AnyInspection
 from .integrate import integrate
-from .laws import Bs7910, Forman, HartmanSchijve, Nasgro, Paris, TwoSlope, Walker
 from .life import Life
-from .loading import Loading
-from .own_laws import FunctionLaw, TableLaw
 
 if TYPE_CHECKING:
     from fracrel.inputs import Inputs

@@ -9,14 +9,16 @@ import numpy as np
 from fracrel.arrays import Array, Mask
 from fracrel.settings import Setting
 
-from ..fracture import fad, rates
-from ..fracture.geometry import Geometry, or_else
-from ..fracture.load import Load
+from ..fracture.assessment import fad
+from ..fracture.assessment.diagrams import Assessment
+from ..fracture.geometry import Geometry
+from ..fracture.growth import rates
+from ..fracture.growth.laws import Law
+from ..fracture.loads.loading import Loading
+from ..fracture.loads.spectrum import Spectrum
+from ..fracture.loads.state import Load
+from ..fracture.optional import or_else
 from ..fracture.samples import Flags, Index, Real, Samples, count, rows, take
-from .assessment import Assessment
-from .laws import Law
-from .loading import Loading
-from .spectrum import Spectrum
 
 MODES = ("ligament gone", "final size", "plastic collapse", "fracture", "unstable growth")
 """The ways to fail, in the order of `Crack.excesses`. Of several reached, the first is named."""

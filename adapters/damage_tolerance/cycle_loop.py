@@ -10,9 +10,9 @@ import numpy as np
 
 from fracrel.arrays import Array
 
-from ..fracture import rates, retardation
-from ..fracture.rates import cycle
-from ..fracture.retardation import plastic_zone, wheeler, willenborg
+from ..fracture.growth import rates, retardation
+from ..fracture.growth.rates import cycle
+from ..fracture.growth.retardation import plastic_zone, wheeler, willenborg
 
 # Rows of `tips`, which has a column for each tip.
 SIZE, ZONE_EDGE, PASS_GROWTH, RATE = range(4)

@@ -7,8 +7,8 @@ import numpy as np
 from fracrel.arrays import Array
 from fracrel.charts import Chart, Series
 
+from ..fracture.assessment.diagrams import Assessment
 from ..fracture.samples import Samples
-from .assessment import Assessment
 from .life import Life
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from fracrel.arrays import Array, Mask
 
+from ..fracture.loads.spectrum import Order
 from ..fracture.samples import Index, masks
 from .crack import MODES, Crack
-from .spectrum import Order
 from .track import Track
 
 Grower = Callable[[Crack, Array, Array], Track]

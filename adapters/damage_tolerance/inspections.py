@@ -11,10 +11,10 @@ from scipy.special import expit, ndtr, ndtri
 
 from fracrel.arrays import Array
 from fracrel.errors import InputError
-from fracrel.files.tables import read_table
+from fracrel.reading.tables import read_table
 from fracrel.settings import File, Measured, Setting, Settings
 
-from ..fracture.geometry import one_of, or_else
+from ..fracture.optional import one_of, or_else
 from ..fracture.samples import Positive, Real, Samples, Size
 
 MOST_REPEATS = 1000

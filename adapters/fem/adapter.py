@@ -1,5 +1,6 @@
 """Static fracture by finite elements, whichever code solves the model."""
 
+from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Self, TypeAlias
@@ -15,7 +16,7 @@ from fracrel.outcomes import FAILED, Crash, Outcome, Output
 from fracrel.settings import Folder, Measured, NoEffect, Setting
 
 from ..fracture.elliptical_cracks import Surface
-from ..fracture.load import Load
+from ..fracture.loads.state import Load
 from ..fracture.samples import Resistance, Strength, one_sample
 from ..fracture.through_cracks import Centre
 from .cracks import REVISION, AnyCrack, Crack, unverified
@@ -43,6 +44,11 @@ class CrackAdapter(Adapter):
     poisson: Poisson = Setting(Elastic.poisson)
     refined: bool = False
     vtu: Annotated[Folder | None, NoEffect] = None
+
+    @classmethod
+    @abstractmethod
+    def standalone(cls, program: str) -> tuple[Solve, str]:
+        """The code for solves outside any study's runs, and what identifies it."""
 
     @model_validator(mode="after")
     def _solvable(self) -> Self:

@@ -7,10 +7,10 @@ import numpy as np
 from pydantic import BeforeValidator, Field, ValidationInfo
 
 from fracrel.arrays import Array
-from fracrel.validation import Source
+from fracrel.reading.validation import Source
 
 from ..fracture.elliptical_cracks import Surface
-from ..fracture.geometry import or_else
+from ..fracture.optional import or_else
 from ..fracture.samples import Flags, Real, Samples
 from ..fracture.specimens import BendSpecimen
 from ..fracture.through_cracks import Centre, Edge

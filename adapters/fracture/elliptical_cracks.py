@@ -8,9 +8,10 @@ from pydantic import model_validator
 from fracrel.arrays import Array
 
 from . import newman_raju
-from .geometry import WIDE, Geometry, one_of, or_else
+from .assessment.reference_stress import FORMULAS, local_share
+from .geometry import WIDE, Geometry
 from .handbook import short_of_one
-from .reference_stress import FORMULAS, local_share
+from .optional import one_of, or_else
 from .samples import Flags, Positive, Real, Samples, Size, rows
 from .through_cracks import Centre
 

@@ -10,9 +10,10 @@ import numpy as np
 
 from fracrel.arrays import Array, Mask
 from fracrel.errors import InputError
-from fracrel.settings import Setting, Settings
+from fracrel.settings import Settings
 
-from .load import Load
+from .loads.state import Load
+from .optional import or_else
 from .samples import Flags, Real, Samples, Size, one_sample, rows
 
 if TYPE_CHECKING:
@@ -108,17 +109,3 @@ class Geometry(Settings):
                     f"and the ligament is gone at {limit * 1e3:g} mm"
                 )
         return self
-
-
-def or_else(setting: Setting | None, x: Samples, default: Real) -> Real:
-    """The value of an optional setting."""
-    return default if setting is None else setting(x)
-
-
-def one_of(settings: Settings, *keys: str, required: bool = True) -> None:
-    """Refuse settings that give several of these keys, or none where one is required."""
-    given = [key for key in keys if getattr(settings, key) is not None]
-    if len(given) > 1:
-        raise InputError(f"give only one of {' and '.join(given)}")
-    if required and not given:
-        raise InputError(f"give {' or '.join(keys)}")

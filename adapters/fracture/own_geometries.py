@@ -9,16 +9,17 @@ from pydantic import model_validator
 from fracrel import units
 from fracrel.arrays import Array
 from fracrel.errors import InputError
-from fracrel.files.tables import Table, read_table
+from fracrel.reading.tables import Table, read_table
+from fracrel.reading.validation import about
 from fracrel.settings import File, Function, Measured, Number, Unit
-from fracrel.validation import about
 
+from .assessment.reference_stress import FORMULAS
 from .elliptical_cracks import Shaped
 from .factor_table import FactorTable
-from .geometry import WIDE, one_of
+from .geometry import WIDE
 from .handbook import short_of_one
+from .optional import one_of
 from .own_function import apply
-from .reference_stress import FORMULAS
 from .samples import Flags, Real, Samples, Size, Strength, rows
 
 _DEPTHS = ("a/t", "a/W", "a")

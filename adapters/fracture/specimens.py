@@ -7,9 +7,9 @@ import numpy as np
 from fracrel.arrays import Array
 
 from . import handbook
-from .geometry import or_else
-from .load import Load
-from .reference_stress import pin_ended
+from .assessment.reference_stress import pin_ended
+from .loads.state import Load
+from .optional import or_else
 from .samples import Flags, Real, Samples, Size
 from .through_cracks import ThroughCrack
 

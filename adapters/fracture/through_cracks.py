@@ -7,8 +7,9 @@ import numpy as np
 from fracrel.arrays import Array
 
 from . import handbook
-from .geometry import WIDE, Geometry, or_else
-from .reference_stress import FORMULAS, net_section
+from .assessment.reference_stress import FORMULAS, net_section
+from .geometry import WIDE, Geometry
+from .optional import or_else
 from .samples import Flags, Real, Samples, Size, rows
 
 

@@ -9,19 +9,19 @@ from typing import TypeAlias
 
 from .. import __version__
 from ..errors import InputError, SolverError
-from ..execution.job import Job
-from ..execution.runner import Runner
-from ..execution.store import Run
 from ..outcomes import Answer, Crash, Outcome
+from ..reading.validation import about
 from ..result import Result, Step
 from ..result.wording import number
 from ..solver import Solver
-from ..study import estimate, run_study
-from ..validation import about
+from ..store.database import Run
+from ..study.estimation import estimate, run_study
+from ..study.runner import Runner
+from ..workers.job import Job
+from .base_study import Key, Setup, Subject
 from .crossing import Search, find
 from .factors import Factor
 from .plan import Target
-from .subject import Key, Setup, Subject
 
 Found: TypeAlias = Run | Result | Search
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..files.tables import read_table
+from ..reading.tables import read_table
+from ..reading.validation import about, spelled, validate
 from ..settings import File
-from ..validation import about, spelled, validate
+from .base_study import Subject
 from .factors import Factor
 from .plan import MAX_POINTS, Plan, Span
-from .subject import Subject
 
 _LABELS = ("name", "label", "case", "id")
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")

@@ -9,8 +9,8 @@ from typing import TypeAlias
 
 from .. import units
 from ..errors import InputError, quoted
-from ..validation import about
-from .subject import Key, Subject
+from ..reading.validation import about
+from .base_study import Key, Subject
 
 Cell: TypeAlias = float | int | str | bool | None
 

@@ -7,8 +7,8 @@ from ..case import Case, build_case
 from ..case.document import with_values
 from ..errors import InputError
 from ..inputs import Inputs
-from ..validation import spelled
-from .subject import Key, Setup, Subject, with_parameter
+from ..reading.validation import spelled
+from .base_study import Key, Setup, Subject, with_parameter
 
 
 class CaseSubject(Subject):

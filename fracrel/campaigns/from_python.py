@@ -6,12 +6,12 @@ from typing import Any
 from pydantic import BaseModel
 
 from .. import units
-from ..distributions import FAMILIES
 from ..errors import InputError
 from ..inputs import Inputs
+from ..inputs.distributions import FAMILIES
+from ..reading.validation import about, choose, keys_of
 from ..settings import Setting
-from ..validation import about, choose, keys_of
-from .subject import Key, Subject, given_fields, with_parameter
+from .base_study import Key, Subject, given_fields, with_parameter
 
 
 class PythonSubject(Subject):

@@ -4,10 +4,10 @@ import os
 from datetime import UTC, datetime
 from pathlib import Path
 
-from ..execution.records import read_studies
-from ..files.writing import write_text
+from ..reading.saving import write_text
 from ..report import page_path
 from ..result.wording import Table, number, probability, span
+from ..store.records import read_studies
 from . import wording
 from .table import HTML, JSON, Campaign, read_campaign
 

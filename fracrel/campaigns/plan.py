@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from ..errors import InputError
+from ..reading.validation import spelled
 from ..settings import File, Settings
-from ..validation import spelled
 
 MAX_POINTS = 100_000
 

@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 
 from ..errors import FracrelError
-from ..execution.runner import Pending
-from ..execution.store import Run
 from ..outcomes import Crash
 from ..result import Result
 from ..result.wording import verdict
+from ..store.database import Run
+from ..study.runner import Pending
 from .crossing import Search
 from .factors import Cell
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from queue import Empty, SimpleQueue
 from typing import TypeVar
 
-from ..execution.runner import Runner
+from ..study.runner import Runner
 
 Answer = TypeVar("Answer")
 

@@ -7,24 +7,25 @@ from typing import Any, Literal, TypeAlias
 from .. import methods
 from ..case import Case, load_case
 from ..errors import InputError, SolverError
-from ..execution.runner import Runner, whole_number
 from ..inputs import Inputs
+from ..reading.validation import Model, about, known_keys, validate
 from ..result.wording import counted
 from ..solver import Solver
-from ..study import checked_options
-from ..validation import Model, about, known_keys, validate
-from .conduct import Conductor, Listener
+from ..study.estimation import checked_options
+from ..study.runner import Runner, whole_number
+from .base_study import STUDY_OPTIONS, Setup
 from .crossing import Search
 from .from_case import CaseSubject
 from .from_python import PythonSubject
 from .plan import Design, Plan, Target
-from .subject import STUDY_OPTIONS, Setup
+from .running import Conductor, Listener
 from .table import Campaign
 
 Study: TypeAlias = Case | str | os.PathLike[str] | Solver | Callable[..., Any]
 
 _DEFAULTS = {"seed": 0, "tolerance": 0.1, "max_calls": None, "on_crash": "fail"}
-_OPTIONS = ["method", "label", "store", "workers", "executor", "retry_crashes", "progress"]
+_OPTIONS = ["method", "label", "store", "workers", "executor", "progress"]
+_OPTIONS += ["retry_crashes", "rerun_old"]
 _MOST_FAULTS = 10
 
 
@@ -118,7 +119,8 @@ def _conduct(
     if all(map(conductor.fault, range(len(conductor.points.rows)))):
         with about(study.path if isinstance(study, Case) else None):
             raise InputError(f"no point is valid; at the first, {conductor.fault(0)}")
-    with Runner(options.get("store"), options.get("workers"), options.get("executor")) as runner:
+    store, workers, executor = map(options.get, ("store", "workers", "executor"))
+    with Runner(store, workers, executor, rerun_old=options.get("rerun_old", False)) as runner:
         retry, progress = options.get("retry_crashes", False), options.get("progress")
         return conductor.conduct(runner, retry, each, progress)
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import FracrelError, InputError
-from ..files.text import read_text
-from ..files.writing import strict_json, write_csv, write_text
 from ..outcomes import Outcome
+from ..reading.saving import strict_json, write_csv, write_text
+from ..reading.text import read_text
 from ..result import Result
 from .crossing import Search
 from .rows import OK

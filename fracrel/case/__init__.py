@@ -11,16 +11,25 @@ from pydantic import BeforeValidator, Field
 
 from .. import methods, plugins, units
 from ..adapter import Adapter
-from ..curves import Curve
 from ..errors import InputError
-from ..execution.cluster import Cluster
 from ..inputs import Inputs
-from ..method import Method
+from ..methods.interface import Method
+from ..reading.validation import (
+    Model,
+    Source,
+    about,
+    choose,
+    keys_of,
+    known_keys,
+    spelled,
+    validate,
+)
 from ..result import Result
 from ..settings import Settings
 from ..solver import working_in
-from ..study import estimate
-from ..validation import Model, Source, about, choose, keys_of, known_keys, spelled, validate
+from ..study.curves import Curve
+from ..study.estimation import estimate
+from ..workers.cluster import Cluster
 from .document import read_document, with_values
 from .variables import build_inputs
 

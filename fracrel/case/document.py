@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, quoted, suggest
-from ..files.text import MEGABYTE, read_text
-from ..validation import spelled
+from ..reading.text import MEGABYTE, read_text
+from ..reading.validation import spelled
 
 MAX_BYTES = 4 * MEGABYTE
 MAX_DEPTH = 50

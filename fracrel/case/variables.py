@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from .. import units
-from ..distributions import FAMILIES
 from ..errors import InputError, quoted
 from ..inputs import MAX_INPUTS, Inputs
-from ..validation import about, choose, known_keys, spelled
+from ..inputs.distributions import FAMILIES
+from ..reading.validation import about, choose, known_keys, spelled
 
 _OTHER_NAMES = {"gaussian": "normal", "gauss": "normal", "truncnorm": "truncated-normal"}
 

@@ -18,7 +18,7 @@ def adapters(
     json: Json = False,
 ) -> None:
     """List the installed adapters and whether they can run here, or check one's contract."""
-    from ..files.writing import strict_json
+    from ..reading.saving import strict_json
 
     if check is not None:
         from ..contract import examine

@@ -28,8 +28,8 @@ def ask(
     Fill in column g and give the file to `fracrel tell`. A table with no rows means that the study
     has ended, and `fracrel run` then shows its result.
     """
-    from ..exchange import asking
-    from ..files.writing import write_csv
+    from ..reading.saving import write_csv
+    from ..study.exchange import asking
 
     with solver_output_aside():
         case = case_of(case_file, out)

@@ -8,7 +8,7 @@ import typer
 
 from ..errors import InputError
 from .display import note, say, solver_output_aside, table
-from .options import CaseFile, Json, MethodName, Out, RetryCrashes, Seed, Workers, case_of
+from .options import CaseFile, Json, MethodName, Out, RerunOld, RetryCrashes, Seed, Workers, case_of
 from .progress import live
 from .run import NOT_CONVERGED
 
@@ -26,6 +26,7 @@ def campaign(
     workers: Workers = None,
     json: Json = False,
     retry_crashes: RetryCrashes = False,
+    rerun_old: RerunOld = False,
 ) -> None:
     """Run a case's [campaign] or [search]. Run again, it resumes and repeats no finished run.
 
@@ -36,7 +37,7 @@ def campaign(
     from ..campaigns.rows import OK, UNCONVERGED
     from ..campaigns.table import CSV
 
-    given = {"seed": seed, "method": method, "workers": workers}
+    given = {"seed": seed, "method": method, "workers": workers, "rerun_old": rerun_old}
     options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     with solver_output_aside():
         case = case_of(case_file, out)

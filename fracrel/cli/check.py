@@ -18,9 +18,9 @@ def check(case_file: CaseFile, out: Out = None) -> None:
 
     A case file can run programs, and so can this check.
     """
-    from ..curves.readings import check_output
-    from ..execution.job import prepare
-    from ..validation import about
+    from ..reading.validation import about
+    from ..study.curves.readings import check_output
+    from ..workers.job import prepare
 
     with solver_output_aside():
         case = case_of(case_file, out)

@@ -50,7 +50,7 @@ def compare(
 
     Each method keeps its runs in its own folder under the study's, so that its calls are its own.
     """
-    from ..files.writing import strict_json
+    from ..reading.saving import strict_json
 
     names = _names([*(methods or ()), *(more or ())] or _USUAL)
     given = {"seed": seed, "workers": workers, "max_calls": max_calls}
@@ -72,7 +72,7 @@ def compare(
 
 def _names(given: Sequence[str]) -> list[str]:
     from ..methods import NAMES
-    from ..validation import choose
+    from ..reading.validation import choose
 
     words = re.findall(r"[^,\s]+", " ".join(given))
     if not words:

@@ -22,8 +22,8 @@ def export(
     ] = False,
 ) -> None:
     """Write a study's runs as a table, whether it is running or has ended."""
-    from ..exchange.exporting import as_records, as_table, read_shelves
-    from ..files.writing import strict_json, write_csv, write_text
+    from ..reading.saving import strict_json, write_csv, write_text
+    from ..study.exchange.exporting import as_records, as_table, read_shelves
 
     if to is not None and to.suffix.lower() not in (".csv", ".json"):
         raise InputError(f"--to {to}: the name must end in .csv or .json")

@@ -10,7 +10,7 @@ from typer import Argument
 
 from .. import plugins
 from ..errors import InputError, suggest
-from ..files.text import read_text
+from ..reading.text import read_text
 from .display import say, table
 
 

@@ -27,6 +27,9 @@ Json: TypeAlias = Annotated[
 RetryCrashes: TypeAlias = Annotated[
     bool, Option("--retry-crashes", help="Run the stored crashes again, their cause mended.")
 ]
+RerunOld: TypeAlias = Annotated[
+    bool, Option("--rerun-old", help="Run again what an earlier fracrel may have misread.")
+]
 
 
 def case_of(case_file: Path, out: Path | None = None) -> "Case":

@@ -5,7 +5,7 @@ import sys
 import typer
 
 from .display import note, say, solver_output_aside
-from .options import CaseFile, Json, MethodName, Out, RetryCrashes, Seed, Workers, case_of
+from .options import CaseFile, Json, MethodName, Out, RerunOld, RetryCrashes, Seed, Workers, case_of
 from .progress import live
 
 NOT_CONVERGED = 3
@@ -19,6 +19,7 @@ def run(
     workers: Workers = None,
     json: Json = False,
     retry_crashes: RetryCrashes = False,
+    rerun_old: RerunOld = False,
 ) -> None:
     """Estimate a case's failure probability. Run again, it resumes and repeats no finished run.
 
@@ -27,7 +28,7 @@ def run(
     from ..report import write_report
     from . import summary
 
-    given = {"seed": seed, "method": method, "workers": workers}
+    given = {"seed": seed, "method": method, "workers": workers, "rerun_old": rerun_old}
     overrides = {name: value for name, value in given.items() if value is not None}
     with solver_output_aside():
         case = case_of(case_file, out)

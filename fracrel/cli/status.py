@@ -8,14 +8,14 @@ from .folders import Study, folder_of
 from .options import Json
 
 if TYPE_CHECKING:
-    from ..execution.records import StudyRecord
+    from ..store.records import StudyRecord
 
 
 def status(study: Study, json: Json = False) -> None:
     """Show a study folder's runs, and each study's state and latest estimate."""
-    from ..execution.lock import is_locked
-    from ..execution.records import count_runs, read_studies
-    from ..files.writing import strict_json
+    from ..reading.saving import strict_json
+    from ..store.lock import is_locked
+    from ..store.records import count_runs, read_studies
 
     folder = folder_of(study)
     counts, studies = count_runs(folder), [_summary(record) for record in read_studies(folder)]

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ..files.writing import strict_json
+from ..reading.saving import strict_json
 from ..result import Result, wording
 from ..result.curves import curve_tables
 from .display import say, table

@@ -29,7 +29,7 @@ def tell(
 
     Column g holds a number, FAILED, SAFE, CRASH or "CRASH: reason".
     """
-    from ..exchange import telling
+    from ..study.exchange import telling
 
     with solver_output_aside():
         case = case_of(case_file, out)

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import Any
 
 from ..errors import InputError, suggest
-from ..method import Method
+from .interface import Method
 
 # Each loads on first use, so that a study imports only the libraries its method needs.
 _HOMES = {

@@ -5,9 +5,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..method import Estimate, Method, Problem
 from . import named
 from .direct import Importance
+from .interface import Estimate, Method, Problem
 
 # With fewer calls than this, a surrogate makes better use of them.
 _LEAST_FOR_SAMPLING = 20_000

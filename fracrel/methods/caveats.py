@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from ..method import Estimate
-from ..sampling import Sampled
+from .interface import Estimate
+from .sampling import Sampled
 
 SURROGATE_LEFT_OUT = (
     "The interval covers the sampling error only. It leaves out the surrogate's error, "

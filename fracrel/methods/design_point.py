@@ -11,8 +11,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from ..arrays import Array
-from ..method import Problem
-from .needs import valued
+from .interface import Problem
+from .needs_values import valued
 
 STEP = 0.05
 """The default finite-difference step, in standard deviations: wide, to rise above noise."""

@@ -7,10 +7,10 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from ..method import Estimate, Failures, Method, Problem
-from ..sampling import Sampled, monte_carlo, rare_event, subset_simulation, widened_search
-from ..sampling.sampled import CHUNK, Watcher, log_interval
 from .caveats import as_estimate
+from .interface import Estimate, Failures, Method, Problem
+from .sampling import Sampled, monte_carlo, rare_event, subset_simulation, widened_search
+from .sampling.sampled import CHUNK, Watcher, log_interval
 
 _ASSUMES_SLOPE = (
     "The bound supposes that G falls on the way to failure; "

@@ -6,9 +6,9 @@ import numpy as np
 from pydantic import Field
 from scipy.special import ndtr
 
-from ..method import Estimate, Method, Problem
 from .caveats import NO_INTERVAL
 from .design_point import STEP, DesignPoint, find_design_point
+from .interface import Estimate, Method, Problem
 
 _NOT_FOUND = (
     "The search for the design point did not converge, so pf is not to be used. G may have a "

@@ -7,12 +7,12 @@ import numpy as np
 from pydantic import Field
 
 from ..arrays import Array
-from ..method import Estimate, Problem
-from ..sampling import Sampled, fit_mixture, line_sampling, subset_simulation, widened_search
 from .caveats import as_estimate
 from .design_point import STEP, find_design_point
 from .direct import Sampler
-from .needs import NeedsValues
+from .interface import Estimate, Problem
+from .needs_values import NeedsValues
+from .sampling import Sampled, fit_mixture, line_sampling, subset_simulation, widened_search
 
 _ONE_DIRECTION = (
     "The interval covers the sampling error only. A failure region far from the lines' "

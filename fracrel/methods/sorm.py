@@ -8,10 +8,10 @@ from scipy.linalg import null_space
 from scipy.special import log_ndtr, ndtr
 
 from ..arrays import Array
-from ..method import Estimate, Problem
 from .design_point import DesignPoint
 from .form import Form, approximation, unsound
-from .needs import valued
+from .interface import Estimate, Problem
+from .needs_values import valued
 
 _NO_CALLS = "The calls ran out before the curvatures were found, so pf is FORM's; raise max_calls."
 _TOO_CURVED = (

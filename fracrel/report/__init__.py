@@ -11,8 +11,8 @@ def write_report(
 ) -> Path:
     """Write the report of a folder's latest study, to report.html there unless a path is given."""
     from ..errors import InputError
-    from ..execution.records import read_studies
-    from ..files.writing import write_text
+    from ..reading.saving import write_text
+    from ..store.records import read_studies
     from .study import study_page
 
     target = Path(folder).expanduser() / "report.html" if path is None else page_path(path)

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
-from ..execution.records import StudyRecord
 from ..result import Result
 from ..result.wording import Table, number, probability, span
+from ..store.records import StudyRecord
 
 _NOT_PARAMETERS = ("dist", "unit", "quantiles")
 

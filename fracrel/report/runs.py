@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from statistics import median
 
-from ..execution.records import StudyRecord
-from ..execution.store import Run
 from ..outcomes import Crash, Sign
 from ..result.wording import Table, counted, number, with_unit
+from ..store.database import Run
+from ..store.records import StudyRecord
 from .page import Block
 
 _MOST_LISTED = 500

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..execution.records import StudyRecord
 from ..result import Result, plots
 from ..result.curves import curve_charts, curve_tables
 from ..result.wording import (
@@ -18,6 +17,7 @@ from ..result.wording import (
     verdict,
     with_unit,
 )
+from ..store.records import StudyRecord
 from . import record as on_record
 from . import runs as on_runs
 from .page import Section, render

@@ -12,9 +12,9 @@ from scipy import stats
 
 from fracrel.adapter import Adapter
 from fracrel.campaigns import campaign
-from fracrel.distributions import LogNormal, Normal
 from fracrel.errors import InputError
 from fracrel.inputs import Inputs
+from fracrel.inputs.distributions import LogNormal, Normal
 from fracrel.outcomes import Outcome
 from fracrel.settings import Length, Settings
 

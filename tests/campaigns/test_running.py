@@ -10,8 +10,8 @@ from statistics import NormalDist
 import pytest
 
 from fracrel.campaigns import campaign
-from fracrel.distributions import Normal
 from fracrel.inputs import Inputs
+from fracrel.inputs.distributions import Normal
 from fracrel.outcomes import FAILED, Outcome
 from fracrel_adapters.expression import Expression
 from fracrel_adapters.manual import Manual

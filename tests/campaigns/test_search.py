@@ -8,9 +8,9 @@ from scipy.special import ndtr
 from fracrel.campaigns import campaign, search
 from fracrel.campaigns.crossing import find
 from fracrel.campaigns.factors import Range
-from fracrel.distributions import Normal
 from fracrel.errors import InputError
 from fracrel.inputs import Inputs
+from fracrel.inputs.distributions import Normal
 from fracrel.result import Result
 from fracrel_adapters.expression import Expression
 

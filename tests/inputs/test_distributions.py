@@ -10,7 +10,7 @@ from scipy.integrate import quad
 from scipy.special import ndtr
 
 from fracrel import InputError
-from fracrel.distributions import (
+from fracrel.inputs.distributions import (
     FAMILIES,
     Beta,
     Exponential,
@@ -22,7 +22,7 @@ from fracrel.distributions import (
     Uniform,
     Weibull,
 )
-from fracrel.distributions.foreign import Frozen
+from fracrel.inputs.distributions.from_scipy import Frozen
 
 U = np.linspace(-8, 8, 65)
 FAR = np.linspace(-100, 100, 4001)

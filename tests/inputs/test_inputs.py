@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 from fracrel import InputError
-from fracrel.distributions import Gamma, Gumbel, LogNormal, Normal, Uniform
 from fracrel.inputs import Inputs
+from fracrel.inputs.distributions import Gamma, Gumbel, LogNormal, Normal, Uniform
 
 UNIT = Normal(mean=0, std=1)
 

@@ -8,7 +8,7 @@ import fracrel as fr
 from fracrel.case import load_case
 from fracrel.errors import InputError
 from fracrel.methods.ak import AdvKriging, AkIs, AkLs, AkMcmc, AkMcs, AkSs
-from fracrel.methods.needs import NeedsValues
+from fracrel.methods.needs_values import NeedsValues
 
 ALL = [AkMcs, AkIs, AkSs, AkLs, AdvKriging, AkMcmc]
 CURVED = quad(lambda z: stats.norm.pdf(z) * stats.norm.sf(3 + np.sin(z)), -9, 9)[0]

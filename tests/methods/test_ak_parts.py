@@ -12,7 +12,7 @@ from fracrel.methods.ak import Candidates, learning, stopping
 from fracrel.methods.ak.chains import near_limit_state
 from fracrel.methods.ak.population import Population
 from fracrel.methods.ak.state import assess
-from fracrel.surrogates.kriging import Kriging
+from fracrel.methods.surrogates.kriging import Kriging
 
 
 def candidates(mean, std, points=None, pf=0.01):

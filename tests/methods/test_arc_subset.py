@@ -8,7 +8,7 @@ import fracrel as fr
 from fracrel.methods import ArcSubset
 from fracrel.methods.arc_subset.classification import next_points
 from fracrel.methods.arc_subset.runs import Runs
-from fracrel.surrogates.svm import simplest
+from fracrel.methods.surrogates.svm import simplest
 
 
 def solve(g, dimension, method=None, seed=0, **options):

@@ -12,8 +12,8 @@ from fracrel import plugins
 from fracrel.adapter import Adapter
 from fracrel.case import load_case
 from fracrel.contract import check_adapter
-from fracrel.distributions import Normal
 from fracrel.inputs import Inputs
+from fracrel.inputs.distributions import Normal
 from fracrel.outcomes import Outcome, Outcomes
 from fracrel.settings import NoEffect
 

@@ -9,10 +9,10 @@ import pytest
 
 import fracrel as fr
 from fracrel.cli import main
-from fracrel.distributions import Normal
 from fracrel.inputs import Inputs
+from fracrel.inputs.distributions import Normal
 from fracrel.report import write_report
-from fracrel.study import estimate
+from fracrel.study.estimation import estimate
 
 CASES = Path(__file__).parents[2] / "cases"
 NAME = "</svg><i id=injected>$\\x$ {{7*7}}"

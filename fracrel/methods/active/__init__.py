@@ -4,8 +4,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from ...errors import InputError
-from ...method import Estimate, Method, Problem
+from fracrel.errors import InputError
+
+from ..interface import Estimate, Method, Problem
 
 _MOST_INPUTS = 40
 

@@ -7,8 +7,9 @@ import numpy as np
 from scipy.linalg import lapack
 from scipy.special import ndtr
 
-from ...arrays import Array
-from ...surrogates.boundary import Ensemble
+from fracrel.arrays import Array
+
+from ..surrogates.boundary import Ensemble
 from .population import Population
 from .proposal import thin
 

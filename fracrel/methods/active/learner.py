@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtr
 
-from ...arrays import Array
-from ...method import Estimate, Problem
-from ...surrogates.boundary import Coordinates, Ensemble
-from ...surrogates.kernels import squared_distances
+from fracrel.arrays import Array
+
+from ..interface import Estimate, Problem
+from ..surrogates.boundary import Coordinates, Ensemble
+from ..surrogates.kernels import squared_distances
 from .doubt import Doubt, Spread
 from .population import SMALLEST, Sampler
 from .probes import Probes, first_design

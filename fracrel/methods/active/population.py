@@ -6,11 +6,12 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ...arrays import Array
-from ...method import Failures
-from ...sampling.subset import first_level, next_level, next_threshold
-from ...surrogates.boundary import Ensemble
-from ...surrogates.kernels import squared_distances
+from fracrel.arrays import Array
+
+from ..interface import Failures
+from ..sampling.subset import first_level, next_level, next_threshold
+from ..surrogates.boundary import Ensemble
+from ..surrogates.kernels import squared_distances
 from .proposal import Proposal, thin
 
 SMALLEST = 1e-15

@@ -10,9 +10,10 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import ndtri
 
-from ...arrays import Array, Mask
-from ...surrogates.boundary import Ensemble
-from ...surrogates.kernels import squared_distances
+from fracrel.arrays import Array, Mask
+
+from ..surrogates.boundary import Ensemble
+from ..surrogates.kernels import squared_distances
 
 _FIRST_REACH = 3.0  # standard deviations along any input, in the first design
 _WORTH = 0.07  # the share of directions that a probe must rule out

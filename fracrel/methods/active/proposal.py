@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Array, Indices
+from fracrel.arrays import Array, Indices
 
 _KEPT = 600
 

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from ...arrays import Array, Mask
-from ...surrogates.kriging import Kriging
+from fracrel.arrays import Array, Mask
+
+from ..surrogates.kriging import Kriging
 
 _STARTS = 1000
 _LONGEST = 30

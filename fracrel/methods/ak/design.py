@@ -3,10 +3,11 @@
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from ...arrays import Array
-from ...method import Problem
-from ...surrogates.kernels import squared_distances
-from ..needs import valued
+from fracrel.arrays import Array
+
+from ..interface import Problem
+from ..needs_values import valued
+from ..surrogates.kernels import squared_distances
 
 _TRIALS = 50
 _MOST_EARLIER = 200

@@ -7,10 +7,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from ...arrays import Array, Vectorised
-from ...sampling import Sampled, line_sampling, rare_event, subset_simulation
-from ...sampling.sampled import resample
-from ...surrogates.kriging import Kriging
+from fracrel.arrays import Array, Vectorised
+
+from ..sampling import Sampled, line_sampling, rare_event, subset_simulation
+from ..sampling.sampled import resample
+from ..surrogates.kriging import Kriging
 from .state import Candidates, assess
 
 _MOST_PREDICTIONS = 20_000_000

@@ -5,8 +5,9 @@ import math
 import numpy as np
 from scipy.special import log_ndtr, ndtr
 
-from ...arrays import Array
-from ...surrogates.kernels import squared_distances
+from fracrel.arrays import Array
+
+from ..surrogates.kernels import squared_distances
 from .state import Candidates
 
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Array
-from ...method import Estimate, Problem
-from ...surrogates.kriging import Kriging
-from ..needs import valued
+from fracrel.arrays import Array
+
+from ..interface import Estimate, Problem
+from ..needs_values import valued
+from ..surrogates.kriging import Kriging
 from .estimators import Estimator, Survey
 from .state import Candidates, Learning, Stop, assess, band, doubt_margin
 from .verdict import Ending, verdict

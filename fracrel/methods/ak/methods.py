@@ -9,10 +9,11 @@ from typing import ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ...errors import InputError
-from ...method import Estimate, Method, Problem
-from ...surrogates.kernels import KernelName
-from ...surrogates.kriging import Kriging, Trend
+from fracrel.errors import InputError
+
+from ..interface import Estimate, Method, Problem
+from ..surrogates.kernels import KernelName
+from ..surrogates.kriging import Kriging, Trend
 from . import learning, stopping
 from .chains import near_limit_state
 from .design import first_runs

@@ -5,10 +5,11 @@ from typing import Annotated, TypeAlias
 import numpy as np
 from pydantic import PlainSerializer, PlainValidator, TypeAdapter, ValidationInfo
 
-from ...arrays import Array
-from ...errors import InputError
-from ...functions import Function
-from ...validation import choose
+from fracrel.arrays import Array
+from fracrel.errors import InputError
+from fracrel.reading.validation import choose
+from fracrel.solver.functions import Function
+
 from .state import Candidates
 
 _LEARNING_NAMES = ("u", "eff", "h", "lf")

@@ -13,10 +13,11 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import chdtrc, chdtri, ndtr
 
-from ...arrays import Array
-from ...sampling import Sampled
-from ...sampling.sampled import Reservoir, binomial_interval
-from ...surrogates.kriging import Kriging
+from fracrel.arrays import Array
+
+from ..sampling import Sampled
+from ..sampling.sampled import Reservoir, binomial_interval
+from ..surrogates.kriging import Kriging
 from .estimators import Estimator, Survey
 
 _FIRST, _LARGEST = 3e4, 1e17

@@ -7,8 +7,9 @@ from typing import TypeAlias
 import numpy as np
 from scipy.special import stdtrit
 
-from ...arrays import Array
-from ...surrogates.kriging import Kriging
+from fracrel.arrays import Array
+
+from ..surrogates.kriging import Kriging
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,13 @@ from enum import Enum
 import numpy as np
 from scipy.special import ndtr
 
-from ...arrays import Array
-from ...method import Estimate
-from ...sampling import Sampled
-from ...sampling.sampled import binomial_interval
-from ...surrogates.kriging import Kriging
+from fracrel.arrays import Array
+
 from ..caveats import NO_FAILURE
+from ..interface import Estimate
+from ..sampling import Sampled
+from ..sampling.sampled import binomial_interval
+from ..surrogates.kriging import Kriging
 
 _MODEL_ERROR = (
     "The interval covers sampling error and the Kriging variance. It leaves out the surrogate's "

@@ -7,9 +7,9 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from ...method import Estimate, Method, Problem
-from ...sampling import Level, rare_event
 from ..caveats import NO_FAILURE, OUT_OF_CALLS
+from ..interface import Estimate, Method, Problem
+from ..sampling import Level, rare_event
 from .classification import Classification, Review
 from .regression import Regression
 from .runs import Runs, farthest, on_sphere

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from ...arrays import Array
-from ...sampling import fit_mixture, rare_event
-from ...sampling.sampled import resample
-from ...surrogates.svm import Separator, jackknifed, simplest
+from fracrel.arrays import Array
+
+from ..sampling import fit_mixture, rare_event
+from ..sampling.sampled import resample
+from ..surrogates.svm import Separator, jackknifed, simplest
 from .runs import Runs, farthest, gaps, on_sphere
 
 _POOL = 8000

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Array
-from ...sampling import Level, first_level, next_level, next_threshold
-from ...sampling.subset import FLOOR
-from ...surrogates.kriging import Kriging
+from fracrel.arrays import Array
+
+from ..sampling import Level, first_level, next_level, next_threshold
+from ..sampling.subset import FLOOR
+from ..surrogates.kriging import Kriging
 from .runs import Runs, cluster_centres, farthest, gaps
 
 _SURE = 2.0

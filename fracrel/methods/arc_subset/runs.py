@@ -4,9 +4,10 @@ import warnings
 
 import numpy as np
 
-from ...arrays import Array, Mask
-from ...method import Problem
-from ...surrogates.kernels import squared_distances
+from fracrel.arrays import Array, Mask
+
+from ..interface import Problem
+from ..surrogates.kernels import squared_distances
 
 
 class Runs:

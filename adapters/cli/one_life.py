@@ -1,0 +1,137 @@
+"""`fracrel life`."""
+
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from fracrel.cli.display import say, solver_output_aside, table
+from fracrel.cli.options import CaseFile, Json, case_of
+from fracrel.errors import FracrelError, InputError, SolverError
+
+if TYPE_CHECKING:
+    from fracrel.inputs import Inputs
+
+Values = Annotated[
+    list[str] | None,
+    Option("--set", metavar="NAME=VALUE", help='A variable\'s value, such as s="80 MPa".'),
+]
+Csv = Annotated[Path | None, Option("--csv", metavar="FILE", help="Write the whole path here.")]
+
+
+def life(case_file: CaseFile, values: Values = None, csv: Csv = None, json: Json = False) -> None:
+    """Grow one crack: a against N, its path on the FAD, and the critical size.
+
+    Variables take their medians unless they are set. Inspections are left out.
+    """
+    from fracrel.reading.saving import strict_json, write_csv
+    from fracrel.solver import working_in
+
+    from ..damage_tolerance import DamageTolerance
+
+    with solver_output_aside():
+        case = case_of(case_file)
+        if not isinstance(case.solver, DamageTolerance):
+            raise InputError(f"{case_file}: life needs a case whose adapter is damage-tolerance")
+        x = _point(case.inputs, values or ())
+        try:
+            with working_in(case.folder if case.folder.is_dir() else None):
+                grown = case.solver.life(x)
+        except FracrelError:
+            raise
+        except Exception as error:  # from the user's own function
+            raise SolverError(f"the run crashed: {type(error).__name__}: {error}") from None
+
+    shown = _units(case.source.system, case.solver.geometry.a.variable, case.inputs)
+    path = _converted(grown.path, shown)
+    headings = [f"{name} [{shown[name]}]" if name in shown else name for name in path]
+    if csv is not None:
+        write_csv(csv, headings, zip(*path.values(), strict=True))
+    last = {name: values[-1] for name, values in path.items() if name != "cycles"}
+    answer = {
+        "life": grown.cycles,
+        "mode": grown.mode,
+        "critical": last if math.isfinite(grown.cycles) else None,
+        "target_life": case.solver.target_life(x),
+        "at_target": grown.at_target and _converted(grown.at_target, shown),
+        "path": path,
+        "units": {name: unit for name, unit in shown.items() if name in path},
+        "variables": x,
+        "model": dict(case.solver.describe()),
+        "warnings": list(grown.warnings),
+    }
+    if json:
+        print(strict_json(answer))
+        return
+    say(f"{case.title}\n")
+    _show(answer, case.inputs.units)
+    say()
+    table(headings, _sampled(path))
+    for warning in grown.warnings:
+        say(f"warning: {warning}")
+
+
+def _point(inputs: "Inputs", assignments: Sequence[str]) -> dict[str, float]:
+    """The medians, or the values given. A bare number is in its variable's unit."""
+    import numpy as np
+
+    from fracrel import units
+    from fracrel.reading.validation import about, choose
+
+    x = {name: float(v) for name, v in inputs.to_physical(np.zeros(inputs.dimension)).items()}
+    for assignment in assignments:
+        with about(f"--set {assignment}"):
+            written, equals, quantity = assignment.partition("=")
+            if not equals:
+                raise InputError("expected NAME=VALUE")
+            name = choose(written.strip(), x, "variable")
+            value, unit = units.split(quantity)
+            x[name] = value * (units.factor(unit, inputs.units.get(name, "")) if unit else 1)
+    return x
+
+
+def _units(system: str | None, crack: str | None, inputs: "Inputs") -> dict[str, str]:
+    inches = (system or "").startswith("inch") or inputs.units.get(crack or "") in ("in", "mil")
+    length, intensity = ("in", "ksi*in^0.5") if inches else ("mm", "MPa*m^0.5")
+    return {"a": length, "c": length, "K": intensity}
+
+
+def _converted(state: Mapping[str, Any], shown: Mapping[str, str]) -> dict[str, Any]:
+    import numpy as np
+
+    from fracrel.units import factor
+
+    scales = {n: factor("MPa*m^0.5" if n == "K" else "m", unit) for n, unit in shown.items()}
+    return {name: (np.asarray(v) * scales.get(name, 1)).tolist() for name, v in state.items()}
+
+
+def _show(answer: Mapping[str, Any], units: Mapping[str, str]) -> None:
+    def listed(values: Mapping[str, float], units: Mapping[str, str]) -> str:
+        return ", ".join(f"{n} = {v:.5g} {units.get(n, '')}".rstrip() for n, v in values.items())
+
+    rows = [("life", "infinite"), ("failure mode", answer["mode"])]
+    if (critical := answer["critical"]) is not None:
+        rows[0] = ("life", f"{answer['life']:,.0f} cycles")
+        critical = {name: value for name, value in critical.items() if name != "margin"}
+        label = "critical crack" if answer["life"] else "fails at once, with"
+        rows.append((label, listed(critical, answer["units"])))
+    reached = answer["at_target"]
+    at_target = listed(reached, answer["units"]) if reached else "already failed"
+    rows.append((f"at {answer['target_life']:,.0f} cycles", at_target))
+    if answer["variables"]:
+        rows.append(("variables", listed(answer["variables"], units)))
+    table((), [*rows, *((k, v) for k, v in answer["model"].items() if k != "limit state")])
+
+
+def _sampled(path: Mapping[str, list[float]]) -> list[list[str]]:
+    """A dozen rows or so, with the first and the last."""
+    count = len(path["cycles"])
+    return [
+        [
+            f"{v[row]:,.0f}" if name == "cycles" else f"{round(v[row], 7) + 0:.4g}"
+            for name, v in path.items()
+        ]
+        for row in sorted({round(step * (count - 1) / 12) for step in range(13)})
+    ]

@@ -1,0 +1,1 @@
+"""Crack growth laws, retardation, and fitting a law to tests."""

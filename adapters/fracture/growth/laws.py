@@ -1,0 +1,224 @@
+"""The growth laws that a case file can name, and their constants in m and MPa√m."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from fracrel.arrays import Array
+from fracrel.settings import Measured, Number, Setting, Settings, Unit
+
+from ..optional import one_of, or_else
+from ..samples import Flags, Positive, Real, Resistance, Samples, Size, Strength, Threshold
+from . import rates
+
+Exponent = Annotated[Setting, Measured("", at_least=0)]
+
+
+class Law(Settings):
+    """da/dN = formula(ΔK, R, a, *constants). `compression` says what a negative Kmin adds."""
+
+    compression: Literal["ignore", "include"] | None = None
+
+    formula: ClassVar[Callable[..., Any]]
+    title: ClassVar[str]
+
+    @abstractmethod
+    def constants(self, x: Samples) -> tuple[Any, ...]:
+        """The formula's constants, each a number, a row of samples or a table."""
+
+    def fracture(self, x: Samples) -> Real | None:
+        """The Kmax at which the law's rate becomes infinite, if it does."""
+        return None
+
+    def outside(self, x: Samples, dk: Array, r: Array) -> Flags:
+        """The ranges of validity that each cycle has left."""
+        return {}
+
+    @property
+    def lowest(self) -> float:
+        """The K below which a cycle does no more damage."""
+        return 0.0 if self.compression == "ignore" else -np.inf
+
+
+class StatedUnits(Law):
+    """A law whose coefficients were fitted to rates in `rate_unit` and K in `k_unit`."""
+
+    rate_unit: Annotated[Unit, Measured("m/cycle")] = Unit()
+    k_unit: Annotated[Unit, Measured("MPa*m^0.5")] = Unit()
+
+    def line(self, c: Real, m: Real) -> tuple[Real, Real]:
+        """C in m and MPa√m, which depends on m, and m."""
+        return rates.convert_coefficient(c, m, self.rate_unit.scale, self.k_unit.scale), m
+
+
+class PowerLaw(StatedUnits):
+    """A law built on C·ΔK^m. Fits report the scatter of C as that of its logarithm."""
+
+    c: Positive | None = None
+    log10_c: Number | None = None
+    m: Positive
+    threshold: Threshold = Setting(0.0)
+
+    @model_validator(mode="after")
+    def _one_coefficient(self) -> Self:
+        one_of(self, "c", "log10_c")
+        return self
+
+    def power(self, x: Samples) -> tuple[Real, Real]:
+        """C and m."""
+        c = 10.0 ** or_else(self.log10_c, x, 0.0) if self.c is None else self.c(x)
+        return self.line(c, self.m(x))
+
+
+class Paris(PowerLaw):
+    law: Literal["paris"] = "paris"
+
+    formula, title = rates.paris, "Paris"
+
+    def constants(self, x: Samples) -> tuple[Any, ...]:
+        return *self.power(x), self.threshold(x)
+
+
+class Walker(PowerLaw):
+    law: Literal["walker"] = "walker"
+    gamma: Exponent
+
+    formula, title = rates.walker, "Walker"
+
+    def constants(self, x: Samples) -> tuple[Any, ...]:
+        return *self.power(x), self.gamma(x), self.threshold(x)
+
+
+class Forman(PowerLaw):
+    law: Literal["forman"] = "forman"
+    kc: Resistance
+
+    formula, title = rates.forman, "Forman"
+
+    def constants(self, x: Samples) -> tuple[Any, ...]:
+        c, m = self.power(x)
+        # The denominator is a stress intensity too.
+        return c * self.k_unit.scale, m, self.kc(x), self.threshold(x)
+
+    def fracture(self, x: Samples) -> Real:
+        return self.kc(x)
+
+
+class TwoSlope(StatedUnits):
+    law: Literal["two-slope"] = "two-slope"
+    c1: Positive
+    m1: Positive
+    c2: Positive
+    m2: Positive
+    threshold: Threshold = Setting(0.0)
+
+    formula, title = rates.two_slope, "two-slope"
+
+    def constants(self, x: Samples) -> tuple[Any, ...]:
+        first, second = self.line(self.c1(x), self.m1(x)), self.line(self.c2(x), self.m2(x))
+        return *first, *second, self.threshold(x)
+
+
+# Each slope as m, then the mean and the mean + 2 SD coefficient in mm/cycle and N/mm^1.5.
+_STEEL = {
+    ("air", "low"): ((8.16, 1.21e-26, 4.37e-26), (2.88, 3.98e-13, 6.77e-13)),
+    ("air", "high"): ((5.10, 4.80e-18, 2.10e-17), (2.88, 5.86e-13, 1.29e-12)),
+    ("sea", "low"): ((3.42, 3.0e-14, 8.55e-14), (1.30, 1.27e-7, 1.93e-7)),
+    ("sea", "high"): ((3.42, 5.37e-14, 1.72e-13), (1.11, 5.67e-7, 7.48e-7)),
+    ("sea-850mV", "low"): ((8.16, 1.21e-26, 4.37e-26), (2.67, 5.16e-12, 1.32e-11)),
+    ("sea-850mV", "high"): ((5.10, 4.80e-18, 2.10e-17), (2.67, 6.00e-12, 2.02e-11)),
+}
+
+
+class Bs7910(Law):
+    """The two-slope law with the constants for steel, `deviations` above their mean."""
+
+    law: Literal["bs7910"] = "bs7910"
+    environment: Literal["air", "sea", "sea-850mV"]
+    ratio: Literal["low", "high"] = "high"
+    deviations: Number
+    threshold: Threshold = Setting(0.0)
+
+    formula, title = rates.two_slope, "BS 7910 two-slope for steel"
+
+    def constants(self, x: Samples) -> tuple[Any, ...]:
+        lines = []
+        for m, mean, upper in _STEEL[self.environment, self.ratio]:
+            c = mean * (upper / mean) ** (self.deviations(x) / 2)
+            lines += [rates.convert_coefficient(c, m, 1e-3, 1e-3**0.5), m]
+        return *lines, self.threshold(x)
+
+    def outside(self, x: Samples, dk: Array, r: Array) -> Flags:
+        beyond = (r > 0.5 - 1e-9) & (self.ratio == "low")
+        return {"R is 0.5 or more, and the BS 7910 constants are those for a low R": beyond}
+
+
+class HartmanSchijve(StatedUnits):
+    law: Literal["hartman-schijve"] = "hartman-schijve"
+    d: Positive
+    p: Positive
+    kc: Resistance
+    threshold: Threshold
+
+    formula, title = rates.hartman_schijve, "Hartman–Schijve"
+
+    def constants(self, x: Samples) -> tuple[Any, ...]:
+        return *self.line(self.d(x), self.p(x)), self.kc(x), self.threshold(x)
+
+    def fracture(self, x: Samples) -> Real:
+        return self.kc(x)
+
+
+class Sheet(Settings):
+    """What NASGRO derives Kc from: the plane-strain toughness, and the thickness."""
+
+    toughness: Resistance
+    thickness: Size
+    yield_strength: Strength
+    ak: Exponent
+    bk: Exponent
+
+    def __call__(self, x: Samples) -> Real:
+        settings = self.toughness, self.thickness, self.yield_strength, self.ak, self.bk
+        return np.asarray(rates.thin_toughness(*(setting(x) for setting in settings)))
+
+
+class Nasgro(StatedUnits):
+    """The threshold is named for what it is: `dk0` holds at R = 0, and `dk1` as R nears 1."""
+
+    law: Literal["nasgro"] = "nasgro"
+    compression: Literal["ignore", "include"] = "include"
+    c: Positive
+    n: Positive
+    p: Exponent
+    q: Exponent
+    kc: Resistance | None = None
+    sheet: Sheet | None = None
+    dk0: Threshold | None = None
+    dk1: Threshold | None = None
+    cth_positive: Number
+    cth_negative: Number = Setting(0.1)
+    alpha: Annotated[Setting, Measured("", at_least=1, below=3.001)]
+    smax_ratio: Annotated[Setting, Measured("", at_least=0, below=1)]
+    intrinsic_size: Annotated[Setting, Measured("m", at_least=0)] = Setting(3.81e-5)
+
+    formula, title = rates.nasgro, "NASGRO"
+
+    @model_validator(mode="after")
+    def _one_of_each(self) -> Self:
+        one_of(self, "dk0", "dk1")
+        one_of(self, "kc", "sheet")
+        return self
+
+    def constants(self, x: Samples) -> tuple[Any, ...]:
+        a0, a1 = rates.opening_constants(self.alpha(x), self.smax_ratio(x))
+        cth = self.cth_positive(x), self.cth_negative(x)
+        dk0 = or_else(self.dk0, x, or_else(self.dk1, x, 0.0) / (1 - a0) ** (1 + cth[0]))
+        shape = *self.line(self.c(x), self.n(x)), self.p(x), self.q(x), self.fracture(x)
+        return *shape, a0, a1, dk0, *cth, self.intrinsic_size(x)
+
+    def fracture(self, x: Samples) -> Real:
+        return or_else(self.kc, x, np.inf) if self.sheet is None else self.sheet(x)

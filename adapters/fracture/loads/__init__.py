@@ -1,0 +1,1 @@
+"""Loads: one state of load, spectra, and the counting of histories."""

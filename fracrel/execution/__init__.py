@@ -1,1 +1,0 @@
-"""Running a solver: the evaluator, its executors and the store."""

@@ -1,0 +1,42 @@
+"""What an estimate says beyond pf: where failure is likeliest, and which inputs drive it."""
+
+from typing import Any
+
+import numpy as np
+
+from fracrel.arrays import Array
+from fracrel.inputs import Inputs
+
+from ..interface import Estimate
+from .importance import importance
+from .limit_state import Runs, limit_state
+from .regions import find_regions, thinned
+from .sensitivity import sensitivity
+
+__all__ = ["Runs", "explain"]
+
+_MOST_POINTS = 40_000
+
+
+def explain(estimate: Estimate, inputs: Inputs, runs: Runs | None = None) -> dict[str, Any]:
+    """The fields of a `Result` that follow from an estimate, with no solver call."""
+    failures = thinned(estimate.failures, _MOST_POINTS) if 0 < estimate.pf < 1 else None
+    regions = find_regions(estimate, failures)
+    shares = importance(regions, inputs)
+    return {
+        "design_points": [_physical(region.point, inputs) for region in regions],
+        "region_shares": [region.share for region in regions],
+        "importance": shares,
+        "sensitivity": sensitivity(estimate.pf, failures, regions, inputs) if regions else {},
+        "moments": {
+            name: {"mean": value.mean, "std": value.std}
+            for name, value in inputs.distributions.items()
+        },
+        "units": dict(inputs.units),
+        "limit_state": limit_state(estimate.surrogate, failures, regions, shares, inputs, runs),
+    }
+
+
+def _physical(point: Array, inputs: Inputs) -> dict[str, float]:
+    x = inputs.to_physical(np.asarray(point))
+    return {name: float(x[name]) for name in inputs.names}

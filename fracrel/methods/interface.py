@@ -1,0 +1,101 @@
+"""What a method is given, and what it gives back. All of it is in standard normal space."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar, Protocol
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from ..arrays import Array, Vectorised
+
+
+class Problem(Protocol):
+    """A limit state, and what may be spent on it."""
+
+    @property
+    def dimension(self) -> int:
+        """The number of random inputs."""
+
+    @property
+    def tolerance(self) -> float:
+        """The relative half-width of the 95% interval to reach."""
+
+    @property
+    def batch(self) -> int:
+        """How many runs can go at once."""
+
+    @property
+    def cheap(self) -> bool:
+        """Whether the solver affords direct sampling."""
+
+    @property
+    def calls(self) -> int:
+        """The runs that the method has been given so far."""
+
+    @property
+    def remaining(self) -> int:
+        """The runs left in the budget. A method never asks for more."""
+
+    @property
+    def mixing(self) -> Array:
+        """The matrix that turns u into correlated normal scores: z = u @ mixing.T."""
+
+    def marginals(self, z: Array) -> Array:
+        """The inputs' values at (n, d) normal scores. G is often simpler in them than in u."""
+
+    def __call__(self, u: Array) -> Array:
+        """G at (n, d) points: -inf for FAILED or a crash counted as one, +inf for SAFE."""
+
+    def sample(self, u: Array) -> Array:
+        """The same for a sampler's bulk points, which a cheap solver does not store."""
+
+    def earlier(self) -> tuple[Array, Array]:
+        """Points and G of runs paid for before this study. They count as calls once asked for."""
+
+    def progress(
+        self, phase: str, pf: float | None = None, interval: tuple[float, float] | None = None
+    ) -> None:
+        """Record the current estimate, for the display and the history."""
+
+    def transition(self, phase: str, reason: str) -> None:
+        """Record a change of phase, and why."""
+
+
+@dataclass(frozen=True)
+class Failures:
+    """A weighted sample of the failure region: (n, d) points, and weights that sum to one."""
+
+    points: Array
+    weights: Array
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A method's answer."""
+
+    pf: float
+    interval: tuple[float, float]
+    converged: bool
+    warnings: Sequence[str] = ()
+    failures: Failures | None = None
+    design_points: Array | None = None
+    surrogate: Vectorised | None = None
+    method: str | None = None
+
+
+class Method(BaseModel):
+    """A way to estimate pf. Its fields are its options, in Python and in a case file."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    name: ClassVar[str]
+
+    def default_calls(self, dimension: int, cheap: bool) -> int:
+        """The budget where the user sets no `max_calls`."""
+        return 1000
+
+    @abstractmethod
+    def run(self, problem: Problem, rng: np.random.Generator) -> Estimate:
+        """Estimate pf. The same answers and seed ask for the same points: resuming relies on it."""

@@ -1,0 +1,131 @@
+"""The most probable parameters of a process, by damped Newton steps."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol, TypeVar
+
+import numpy as np
+from scipy.linalg import lapack
+from scipy.special import ndtri
+
+from fracrel.arrays import Array
+
+MEMBERS = 4
+_EXTRA_STEPS = 6
+_STEEP = 4.0  # a gain in log posterior that shows a fit to be far from its top
+
+
+class Scored(Protocol):
+    """A process conditioned on runs, at one set of parameters."""
+
+    parameters: Array
+    log_evidence: float
+
+
+class Fit(Scored, Protocol):
+    def slopes(self) -> tuple[Array, Array]:
+        """The log evidence's gradient, and a positive definite stand-in for minus its Hessian."""
+
+
+F = TypeVar("F", bound=Fit)
+
+
+@dataclass(frozen=True)
+class Prior:
+    """A normal prior on parameters, cut to a box."""
+
+    mean: Array
+    covariance: Array
+    lower: Array
+    upper: Array
+
+    @cached_property
+    def precision(self) -> Array:
+        return np.asarray(np.linalg.inv(self.covariance), float)
+
+    def height(self, fit: Scored, centre: Array) -> float:
+        """A fit's log posterior, under this prior moved to `centre`."""
+        offset = fit.parameters - centre
+        return fit.log_evidence - 0.5 * float(offset @ self.precision @ offset)
+
+    def centres(self, rng: np.random.Generator) -> Array:
+        """A draw for each member to move the prior to, stratified over every parameter's range.
+
+        The members then agree where the runs settle a parameter, and differ where they do not.
+        """
+        strata = ndtri((np.arange(MEMBERS) + 0.5) / MEMBERS)
+        draws = rng.permuted(np.tile(strata[:, None], len(self.mean)), axis=0)
+        centres: Array = self.mean + draws @ np.linalg.cholesky(self.covariance).T
+        return np.clip(centres, self.lower, self.upper)
+
+
+def inverse_root(matrix: Array) -> Array:
+    """The inverse of the lower Cholesky factor, with the least jitter that gives one."""
+    for jitter in (0.0, 1e-12, 1e-10, 1e-8, 1e-6, 1e-3, 1.0):
+        padded = matrix + np.diag(jitter * matrix.diagonal()) if jitter else matrix
+        root, failure = lapack.dpotrf(padded, lower=1, clean=1)
+        if not failure:
+            inverse: Array = lapack.dtrtri(root, lower=1, overwrite_c=1)[0]
+            return inverse
+    raise np.linalg.LinAlgError("the covariance is not positive definite")
+
+
+def evidence_slopes(
+    root: Array, weights: Array, derivatives: Array, shifts: Array | None = None
+) -> tuple[Array, Array]:
+    """A Gaussian log density's gradient and average information (Gilmour et al. 1995).
+
+    `root.T @ root` is the precision, and `weights` the precision times the data. `derivatives` are
+    those of the covariance; `shifts` are those of the data, by further parameters.
+    """
+    misfit = np.outer(weights, weights) - root.T @ root
+    gradient = 0.5 * derivatives.reshape(len(derivatives), -1) @ misfit.ravel()
+    effects = np.sqrt(0.5) * (derivatives @ weights)
+    if shifts is not None:
+        gradient = np.r_[gradient, -shifts @ weights]
+        effects = np.vstack([effects, -shifts])
+    whitened = effects @ root.T
+    return gradient, whitened @ whitened.T
+
+
+def turns(turn: int, runs: int, thorough: bool) -> int:
+    """The steps that a member climbs now. Large fits move little, and take turns."""
+    if thorough:
+        return 8
+    return 3 if turn % (1 + runs // 15) == 0 else 0
+
+
+def climb(condition: Callable[[Array], F], start: F, prior: Prior, centre: Array, steps: int) -> F:
+    """The fit after `steps` steps uphill, under the prior moved to `centre`.
+
+    A short climb goes on while its steps gain much.
+    """
+    best, precision = start, prior.precision
+    height = prior.height(best, centre)
+    damping = gain = 0.0
+    for taken in range(steps + _EXTRA_STEPS * (steps < _EXTRA_STEPS)):
+        if taken >= steps and gain < _STEEP:
+            break
+        here = best.parameters
+        gradient, information = best.slopes()
+        gradient -= precision @ (here - centre)
+        pinned = np.where(gradient > 0, here >= prior.upper, here <= prior.lower)
+        gradient[pinned] = 0
+        curvature = information + precision + np.diag(1e9 * pinned)
+        # Far from the top the curvature dwarfs the prior's, and the damping must keep up.
+        brake = precision + 0.02 * np.diag(information.diagonal())
+        for _ in range(5):
+            step = np.linalg.solve(curvature + damping * brake, gradient)
+            if gradient @ step < 0.25:
+                return best
+            step /= max(1.0, np.abs(step * np.sqrt(precision.diagonal())).max())
+            trial = condition(np.clip(here + step, prior.lower, prior.upper))
+            reached = prior.height(trial, centre)
+            if reached > height:
+                best, gain, height, damping = trial, reached - height, reached, damping / 3
+                break
+            damping = 6 * damping + 3
+        else:
+            break
+    return best

@@ -1,0 +1,140 @@
+"""The covariance of a limit state: a low-order trend, a smooth part, a rough part and noise."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from fracrel.arrays import Array
+
+from .coordinates import Coordinates
+from .fitting import Prior
+
+# Log variances come first among the parameters; then log inverse lengths, then bends.
+SMOOTH, ROUGH, TIED, LINEAR, SQUARE, NOISE = range(6)
+VARIANCES = 6
+_OFFSET = 9.0  # the constant's variance over the others': the boundary lies some 3 units out
+_JITTER = 1e-11
+
+Cross: TypeAlias = Callable[[Array, bool], Array]
+"""The covariance of points with fixed ones; quicker and a little coarser if they come in bulk."""
+
+
+def kernel_prior(coordinates: Coordinates, variances: Array, spreads: Array) -> Prior:
+    """The prior on a kernel's parameters, for a function of about unit size."""
+    d = coordinates.dimension
+    inverse_length = np.log(0.3 / np.sqrt(d))
+    bounded = coordinates.bounded
+    mean = np.r_[variances, np.full(d, inverse_length), np.where(bounded, 0.95, 0.45)]
+    covariance = np.diag(np.r_[spreads, np.full(d, 1.0), np.where(bounded, 0.2, 0.45)] ** 2)
+    # Lengths vary together, and so do bends: G tends to be a product of all inputs, or a sum.
+    shared = np.zeros((2, len(mean)))
+    shared[0, VARIANCES : VARIANCES + d] = 0.7
+    shared[1, VARIANCES + d :] = np.where(coordinates.towards_log, -0.4, 0.4) * ~bounded
+    covariance += shared.T @ shared
+    lower = np.r_[np.full(VARIANCES, -30.0), np.full(d, -7.0), np.where(bounded, 0.0, -1.0)]
+    upper = np.r_[np.full(VARIANCES, 10.0), np.full(d, 2.0), np.full(len(bounded), 2.0)]
+    # More noise than 1% of G's spread would let the fit explain ripples away.
+    upper[NOISE] = np.log(1e-4)
+    return Prior(mean, covariance, lower, upper)
+
+
+class Kernel:
+    """The covariance at one set of parameters, between points that `place` has mapped."""
+
+    def __init__(self, coordinates: Coordinates, parameters: Array) -> None:
+        self._coordinates = coordinates
+        d = coordinates.dimension
+        self._variances = np.exp(parameters[:VARIANCES])
+        self._relevance = np.exp(parameters[VARIANCES : VARIANCES + d])
+        self._bends = parameters[VARIANCES + d :]
+        self._table = coordinates.table(self._bends)
+        self._tied = self._variances[TIED] * self._relevance**2
+        self._slopes = self._tied + self._variances[LINEAR] / d
+        self._squares = self._variances[SQUARE] / d
+        self._stationary = float(self._variances[SMOOTH] + self._variances[ROUGH])
+        self._constant = _OFFSET * (float(self._slopes.sum()) + self._stationary)
+        self.noise = float(self._variances[NOISE]) + _JITTER * (self._constant + self._stationary)
+
+    def place(self, u: Array) -> Array:
+        return self._coordinates.place(u, self._table)
+
+    def __call__(self, x: Array, y: Array) -> Array:
+        return self.towards(y)(x, False)
+
+    def towards(self, y: Array) -> Cross:
+        """The covariance with fixed points, whose share of the work is done once."""
+        d, square = y.shape[1], y * y
+        relevance = self._relevance**2
+        # Both the squared distance and the trend are linear in (x, x², 1).
+        radial, trend = np.empty((2, 2 * d + 1, len(y)))
+        radial[:d], radial[d:-1] = (y * relevance).T, -0.5 * relevance[:, None]
+        radial[-1] = square @ (-0.5 * relevance)
+        trend[:d], trend[d:-1] = (y * self._slopes).T, self._squares * square.T
+        trend[-1] = self._constant
+        smooth, rough = self._variances[:TIED].tolist()
+
+        def cross(x: Array, bulk: bool) -> Array:
+            terms = np.concatenate([x, x * x, np.ones((len(x), 1))], axis=1)
+            half = terms @ radial
+            # The floor keeps exp away from subnormal numbers, which are slow.
+            half.clip(-300.0, 0.0, out=half)
+            # The rough part conditions its own matrix well, so it bears single precision.
+            distance = half.astype(np.float32 if bulk else float)
+            distance *= -6
+            np.sqrt(distance, out=distance)
+            decay = np.exp(-distance)
+            distance += 1
+            distance *= decay
+            distance *= rough
+            covariance: Array = np.exp(half, out=half)
+            covariance *= smooth
+            covariance += distance
+            covariance += terms @ trend
+            return covariance
+
+        return cross
+
+    def diagonal(self, x: Array) -> Array:
+        square = x * x
+        trend: Array = square @ self._slopes + self._squares * np.einsum("ij,ij->i", square, square)
+        return trend + (self._constant + self._stationary)
+
+    def derivatives(self, u: Array) -> Array:
+        """The (parameters, n, n) derivatives of the noisy covariance of n points."""
+        x = self.place(u)
+        n, d = x.shape
+        bent = self._coordinates.bent
+        gauss, distance, decay = self._radial(x)
+        stack = np.empty((VARIANCES + d + len(bent), n, n))
+        stack[SMOOTH] = self._variances[SMOOTH] * gauss
+        stack[ROUGH] = self._variances[ROUGH] * (1 + distance) * decay
+        stack[TIED] = (x * self._tied) @ x.T + _OFFSET * self._tied.sum()
+        stack[LINEAR] = self._variances[LINEAR] * (x @ x.T / d + _OFFSET)
+        stack[SQUARE] = self._squares * (x * x) @ (x * x).T
+        stack[NOISE] = self._variances[NOISE] * np.eye(n)
+        radial = -(stack[SMOOTH] + 3 * self._variances[ROUGH] * decay)
+        stack[:TIED] += _OFFSET * self._variances[:TIED, None, None]
+        rows, columns = x.T[:, :, None], x.T[:, None, :]
+        gap = rows - columns
+        pull = gap * radial * (self._relevance**2)[:, None, None]
+        by_length = stack[VARIANCES : VARIANCES + d]
+        np.multiply(pull, gap, out=by_length)
+        by_length += 2 * self._tied[:, None, None] * (rows * columns + _OFFSET)
+        if len(bent):
+            table = self._coordinates.table(self._bends, derivative=True)
+            moved = self._coordinates.place(u, table).T[bent, :, None]
+            rows, columns = rows[bent], columns[bent]
+            trend = self._slopes[bent, None, None] + 2 * self._squares * rows * columns
+            half = moved * (pull[bent] + trend * columns)
+            stack[VARIANCES + d :] = half + half.transpose(0, 2, 1)
+        return stack
+
+    def _radial(self, x: Array) -> tuple[Array, Array, Array]:
+        """The Gaussian correlation, and the two factors of the Matérn 3/2 one."""
+        x = x * self._relevance
+        half = x @ x.T
+        own = 0.5 * half.diagonal()
+        half = (half - own - own[:, None]).clip(-300.0, 0.0)
+        distance = np.sqrt(-6 * half)
+        return np.exp(half), distance, np.exp(-distance)

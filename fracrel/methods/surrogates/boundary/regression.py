@@ -1,0 +1,154 @@
+"""Predictions from the runs that gave a value."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from fracrel.arrays import Array, Indices, Mask
+
+from .propagation import propagate
+from .values import Values
+
+
+class Joint(NamedTuple):
+    """A process at n points; `with_value[i, j]` is its covariance with a standardised run at j."""
+
+    mean: Array
+    covariance: Array
+    with_value: Array
+
+
+class Projection(NamedTuple):
+    """Points, each on the branch that decides it, and the covariance that the runs explain."""
+
+    mean: Array
+    variance: Array
+    x: Array
+    explained: Array
+    branch: Indices
+
+    def select(self, rows: Mask) -> "Projection":
+        return Projection(*(part[rows] for part in self))  # type: ignore[arg-type]
+
+
+def remaining(variance: Array, explained: Array) -> Array:
+    """The variance that a factor leaves, kept above rounding error."""
+    left: Array = np.maximum(
+        variance - np.einsum("ij,ij->i", explained, explained), 1e-13 * variance
+    )
+    return left
+
+
+class Regression:
+    """Each branch goes through its own runs, and stays clear of the other branches' runs."""
+
+    def __init__(self, fit: Values) -> None:
+        self.fit, self.parameters = fit, fit.parameters
+        self.noise, self.log_evidence = fit.kernel.noise, fit.log_evidence
+        labels, self._count = fit.branching.labels, fit.branching.count
+        # Any d + 1 runs fit a plane, so a branch may be offset until further runs have tested it.
+        dimension = fit.x.shape[1]
+        spare = (np.bincount(labels) - dimension - 1) / max(1.0, dimension / 5)
+        # A steep one borrows its smoothness from a margin of another kind, so it is slower trusted.
+        decay = np.where(fit.units > 2 * fit.units[0], 0.3, 0.02)
+        self._untested = 0.1**2 * decay ** np.clip(spare, 0, 20)
+        roots, whites, rows = [fit.root], [fit.white], [labels]
+        y = fit.y[:, None] * fit.units[labels, None] / fit.units
+        for branch in range(self._count) if self._count > 1 else ():
+            own, other = labels == branch, np.flatnonzero(labels != branch)
+            explained = fit.root[own] @ fit.covariance[:, other]
+            covariance = fit.covariance[np.ix_(other, other)] - explained.T @ explained
+            # Many hard and nearly collinear bounds would keep propagation from settling.
+            slack = 3e-3 * np.abs(covariance.diagonal()) + self._untested[branch] + 1e-6
+            covariance.flat[:: len(other) + 1] += slack + self.noise
+            clearance = fit.level + fit.white[own] @ explained - y[other, branch]
+            sites = propagate(clearance, covariance, fit.branching.sense)
+            unexplained = np.eye(len(labels))[other] - explained.T @ fit.root[own]
+            roots.append(sites.root @ unexplained[sites.used])
+            whites.append(sites.white)
+            rows.append(np.full(len(sites.white), branch))
+            self.log_evidence += sites.log_evidence
+        self._root, self._white = np.vstack(roots), np.concatenate(whites)
+        self._rows = np.concatenate(rows)
+        self._member = (self._rows[:, None] == np.arange(self._count)).astype(float)
+        if self._count > 1:
+            # Propagation gives no fair evidence for a division that contradicts the runs.
+            means, variances = self._branches(fit.x, fit.covariance @ self._root.T)
+            overlap = fit.branching.sense * (y - means)
+            if not (overlap < 0.01 + 4 * np.sqrt(variances + self.noise)).all():
+                self.log_evidence = -np.inf
+
+    def branches(self, u: Array) -> tuple[Array, Array]:
+        """Every branch's (n, k) means and variances."""
+        return self._branches(*self._explain(u))
+
+    def project(self, u: Array, bulk: bool = False) -> Projection:
+        x, explained = self._explain(u, bulk)
+        if self._count == 1:
+            variance = remaining(self.fit.kernel.diagonal(x), explained) + self._untested
+            mean = self.fit.level + explained @ self._white
+            return Projection(mean, variance, x, explained, np.zeros(len(u), np.intp))
+        means, variances = self._branches(x, explained)
+        sense, each = self.fit.branching.sense, np.arange(len(u))
+        scores = sense * means / np.sqrt(variances)
+        # The branch likeliest to decide the sign or, where that is sure, the one that gives G.
+        likeliest, extreme = scores.argmin(axis=1), (sense * self.fit.units * means).argmin(axis=1)
+        sure = np.minimum(np.abs(scores[each, likeliest]), np.abs(scores[each, extreme])) > 6
+        branch = np.where(sure, extreme, likeliest)
+        explained *= branch[:, None] == self._rows
+        return Projection(means[each, branch], variances[each, branch], x, explained, branch)
+
+    def between(self, first: Projection, second: Projection, prior: Array | None = None) -> Array:
+        """The covariance that the runs leave of the `prior` one, which is overwritten."""
+        covariance = self.fit.kernel(first.x, second.x) if prior is None else prior
+        covariance += self._untested[second.branch]
+        if self._count > 1:
+            covariance *= first.branch[:, None] == second.branch
+        covariance -= first.explained @ second.explained.T
+        return covariance
+
+    def marginal(self, u: Array) -> tuple[Array, Array]:
+        """The mean and variance at each point."""
+        return self.project(u, bulk=True)[:2]
+
+    def joint(self, u: Array) -> Joint:
+        points = self.project(u)
+        covariance = self.between(points, points)
+        covariance.flat[:: len(u) + 1] = points.variance
+        return Joint(points.mean, covariance, covariance / np.sqrt(points.variance + self.noise))
+
+    def shown(self, u: Array) -> Array:
+        """For a safe and a failed run at each point, the chance that it shows the deciding branch.
+
+        Just clear of a steep branch's boundary, G is already another branch.
+        """
+        shown = np.ones((2, len(u)))
+        if self._count > 1:
+            sense, each = self.fit.branching.sense, np.arange(len(u))
+            means, variances = self.branches(u)
+            branch = (sense * means / np.sqrt(variances)).argmin(axis=1)
+            spread = np.sqrt(variances[each, branch]) * self.fit.units[branch]
+            others = sense * means * self.fit.units
+            others[each, branch] = np.inf
+            shown[int(sense < 0)] = 2 * ndtr(np.abs(others.min(axis=1)) / spread) - 1
+        return shown
+
+    def residuals(self, u: Array, g: Array) -> Array:
+        """How far new values lie from their predictions, in standard deviations."""
+        means, variances = self.branches(u)
+        y = self.fit.warped(g)
+        gaps = (means - y) / np.sqrt(variances + self.noise + self.fit.blur(y))
+        residuals: Array = (self.fit.branching.sense * gaps).min(axis=1)
+        return residuals
+
+    def _explain(self, u: Array, bulk: bool = False) -> tuple[Array, Array]:
+        x = self.fit.kernel.place(u)
+        return x, self.fit.cross(x, bulk) @ self._root.T
+
+    def _branches(self, x: Array, explained: Array) -> tuple[Array, Array]:
+        prior = self.fit.kernel.diagonal(x)[:, None]
+        means = self.fit.level + explained @ (self._white[:, None] * self._member)
+        return means, np.maximum(
+            prior - explained**2 @ self._member, 1e-13 * prior
+        ) + self._untested

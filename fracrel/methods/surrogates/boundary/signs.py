@@ -1,0 +1,106 @@
+"""Classification on the signs of all runs, with the regression as its trend.
+
+The boundary is the zero of h = regression − cliff. The cliff is a second process, whose size is
+fitted: it vanishes where G passes gently through zero, and takes over where the values cannot
+place the boundary.
+"""
+
+import numpy as np
+
+from fracrel.arrays import Array, Mask
+
+from .coordinates import Coordinates
+from .fitting import Prior, evidence_slopes
+from .kernel import NOISE, Kernel, kernel_prior
+from .propagation import Sites, propagate
+from .regression import Joint, Regression, remaining
+
+
+def sign_prior(coordinates: Coordinates) -> Prior:
+    variances = np.log([0.03, 3e-4, 0.1, 0.01, 1e-5, 1e-9])
+    prior = kernel_prior(coordinates, variances, np.array([1.5, 2.5, 1.5, 1.5, 2.5, 3.0]))
+    # All parts of the cliff grow and shrink together.
+    prior.covariance[:NOISE, :NOISE] += 4.0**2
+    return prior
+
+
+class Trend:
+    """The runs, their sides (+1 safe, −1 failed), and what the regression says of h there."""
+
+    def __init__(self, regression: Regression | None, u: Array, g: Array, valued: Mask) -> None:
+        self.regression, self.u = regression, u
+        self.sides = np.where(g > 0, 1.0, -1.0)
+        self.mean, self.covariance = np.zeros(len(u)), np.zeros((len(u), len(u)))
+        self.room = np.full(len(u), np.inf)
+        if regression is not None:
+            self.runs = regression.project(u)
+            self.mean = self.runs.mean
+            self.covariance = regression.between(self.runs, self.runs)
+            self.covariance.flat[:: len(u) + 1] = self.runs.variance + regression.noise
+            # A value near zero proves the boundary near, whatever the cliff does elsewhere.
+            size = np.abs(self.mean[valued]) + 3 * np.sqrt(self.covariance.diagonal()[valued])
+            self.room[valued] = 2 * size * (1 + (size / 0.3) ** 4)
+
+
+class Signs:
+    """The posterior of h, at one set of the cliff's parameters."""
+
+    def __init__(
+        self, coordinates: Coordinates, trend: Trend, start: Sites | None, parameters: Array
+    ) -> None:
+        self.parameters = parameters
+        self._trend = trend
+        self._kernel = Kernel(coordinates, parameters)
+        x = self._kernel.place(trend.u)
+        prior = self._kernel(x, x) + trend.covariance
+        prior.flat[:: len(x) + 1] += 1e-9 * prior.diagonal() + self._kernel.noise
+        self.sites = propagate(trend.mean, prior, trend.sides, trend.room, start)
+        self.log_evidence = self.sites.log_evidence
+        self._x = x[self.sites.used]
+        self._cross = self._kernel.towards(self._x)
+        if trend.regression is not None:
+            self._runs = trend.runs.select(self.sites.used)
+            self._trend_cross = trend.regression.fit.kernel.towards(self._runs.x)
+
+    def slopes(self) -> tuple[Array, Array]:
+        root = self.sites.root
+        derivatives = self._kernel.derivatives(self._trend.u[self.sites.used])
+        gradient, information = evidence_slopes(root, root.T @ self.sites.white, derivatives)
+        # Signs hold less than the values that stand in for them.
+        return gradient, 0.5 * information
+
+    def cliff(self, u: Array) -> float:
+        """The cliff's typical height at these points, in standard deviations of the values."""
+        told = self._cross(self._kernel.place(u), False) @ self.sites.root.T
+        return float(np.median(np.abs(told @ self.sites.white)))
+
+    def marginal(self, u: Array) -> tuple[Array, Array]:
+        """The mean and variance of h at each point."""
+        x, regression = self._kernel.place(u), self._trend.regression
+        mean, variance = np.zeros(len(u)), self._kernel.diagonal(x)
+        cross = self._cross(x, True)
+        if regression is not None:
+            points = regression.project(u, bulk=True)
+            mean, variance = points.mean, variance + points.variance
+            cross += regression.between(points, self._runs, self._trend_cross(points.x, True))
+        told = cross @ self.sites.root.T
+        return mean + told @ self.sites.white, remaining(variance, told)
+
+    def joint(self, u: Array) -> Joint:
+        x, regression = self._kernel.place(u), self._trend.regression
+        covariance = self._kernel(x, x)
+        told = self._cross(x, False) @ self.sites.root.T
+        mean, with_value = np.zeros(len(u)), np.zeros_like(covariance)
+        if regression is not None:
+            points = regression.project(u)
+            mean, own = points.mean, regression.between(points, points)
+            own.flat[:: len(u) + 1] = points.variance
+            of_value = regression.between(points, self._runs) @ self.sites.root.T
+            told += of_value
+            covariance += own
+            with_value = own - told @ of_value.T
+            with_value /= np.sqrt(remaining(points.variance, of_value) + regression.noise)
+        variance = remaining(covariance.diagonal(), told)
+        covariance -= told @ told.T
+        covariance.flat[:: len(u) + 1] = variance
+        return Joint(mean + told @ self.sites.white, covariance, with_value)

@@ -1,0 +1,134 @@
+"""The likelihood of the runs that gave a value."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from fracrel.arrays import Array, Indices
+
+from .coordinates import Coordinates
+from .fitting import Prior, evidence_slopes, inverse_root
+from .kernel import Kernel, kernel_prior
+
+_WARP = 3  # the last parameters shape G's scale: skew, tails, and the height of a cliff
+_BLUR = -_WARP - 1
+_MOST_BLUR = 0.02  # with more, "G is zero, and all else is blur" can seem the likeliest fit
+
+
+@dataclass(frozen=True)
+class Valued:
+    """Runs with their values in a unit of G's own size, and whether a cliff may lie below them."""
+
+    coordinates: Coordinates
+    u: Array
+    g: Array
+    cliff: bool
+
+
+@dataclass(frozen=True)
+class Branching:
+    """G as the least (sense 1) or greatest (−1) of smooth branches, and each run's branch."""
+
+    labels: Indices
+    sense: int = 1
+
+    @cached_property
+    def count(self) -> int:
+        return int(self.labels.max()) + 1
+
+
+def value_prior(coordinates: Coordinates) -> Prior:
+    variances = np.log([0.3, 2e-3, 1.0, 0.1, 1e-4, 1e-9])
+    kernel = kernel_prior(coordinates, variances, np.array([2.0, 3.0, 2.0, 2.0, 3.0, 4.0]))
+    return Prior(
+        np.r_[kernel.mean, np.log(1e-9), 0.0, np.log(0.05), np.log(0.03)],
+        block_diag(kernel.covariance, np.diag([5.0, 0.6, 1.5, 2.0]) ** 2),
+        np.r_[kernel.lower, -30.0, -6.0, -8.0, -12.0],
+        np.r_[kernel.upper, np.log(_MOST_BLUR), 6.0, 4.0, 2.0],
+    )
+
+
+def warp(g: Array, shapes: Array, cliff: bool) -> tuple[Array, Array]:
+    """G on (k, 3) other scales, each zero at zero, and their slopes.
+
+    The scale is a shifted asinh: G itself, the logarithm of either R/S or R − S, or one that tames
+    both tails. Under a cliff it also flattens the last plunge to zero.
+    """
+    skew, tails, height = np.sinh(shapes[:, :1]), np.exp(shapes[:, 1:2]), np.exp(shapes[:, 2:])
+    slope: Array | float = 1.0
+    if cliff:
+        slope = 1 - 0.98 * (height / (g + height)) ** 2
+        g = g * (g + 0.02 * height) / (g + height)
+    size = np.hypot(skew, tails)
+    y = (np.arcsinh((size**2 * g + skew) / tails) - np.arcsinh(skew / tails)) / size
+    return y, slope / np.sqrt((1 + skew * g) ** 2 + (tails * g) ** 2)
+
+
+def _standardised(runs: Valued, branching: Branching, shapes: Array) -> tuple[Array, Array, Array]:
+    """The warped values at unit spread, each branch's unit, and the log Jacobians."""
+    y, slope = warp(runs.g, shapes, runs.cliff)
+    units, n = np.ones((len(y), 1)), len(runs.g)
+    if branching.count > 1:
+        # Margins in unlike units make some branches far steeper than the first. None is taken as
+        # flatter: small values may only mean that all its runs lie near the boundary.
+        sizes = np.square(y * y) @ (branching.labels[:, None] == np.arange(branching.count))
+        units = (1 + sizes / (16 * sizes[:, :1] + 1e-100)) ** 0.25
+    own = units[:, branching.labels]
+    y /= own
+    level = y.sum(axis=1, keepdims=True) / n
+    spread = np.sqrt(np.square(y - level).sum(axis=1, keepdims=True) / n)
+    spread += 1e-9 * np.abs(level) + 1e-300
+    return y / spread, units * spread, np.log(slope / (own * spread)).sum(axis=1)
+
+
+class Values:
+    """A Gaussian process through the warped values of each branch, all with one kernel."""
+
+    def __init__(self, runs: Valued, branching: Branching, parameters: Array) -> None:
+        self.runs, self.branching, self.parameters = runs, branching, parameters
+        self.kernel = Kernel(runs.coordinates, parameters[:_BLUR])
+        self.x = self.kernel.place(runs.u)
+        self.cross = self.kernel.towards(self.x)
+        self.covariance = self.cross(self.x, False)
+        shape = parameters[None, -_WARP:]
+        (self.y,), (self.units,), (jacobian,) = _standardised(runs, branching, shape)
+        self.covariance.flat[:: len(self.x) + 1] += self.kernel.noise + self.blur(self.y)
+        self._same = branching.labels[:, None] == branching.labels
+        self.root = inverse_root(self.covariance * self._same)
+        self.level = float(self.y.mean())
+        self.white = self.root @ (self.y - self.level)
+        self.log_evidence = float(
+            np.log(self.root.diagonal()).sum() - 0.5 * self.white @ self.white + jacobian
+        )
+
+    def blur(self, y: Array) -> Array:
+        """A variance in proportion to y², so that wild values far from zero bend the fit less."""
+        variance: Array = np.exp(self.parameters[_BLUR]) * y * y
+        return variance
+
+    def slopes(self) -> tuple[Array, Array]:
+        step = 1e-5
+        shapes = self.parameters[-_WARP:] + step * np.vstack([np.eye(_WARP), -np.eye(_WARP)])
+        y, _, jacobian = _standardised(self.runs, self.branching, shapes)
+        weights = self.root.T @ self.white
+        # The scale moves the blur too.
+        jacobian += 0.5 * self.blur(y) @ (weights**2 - np.square(self.root).sum(axis=0))
+        y -= y.mean(axis=1, keepdims=True)
+        by_blur = np.diag(self.blur(self.y))[None]
+        derivatives = np.concatenate([self.kernel.derivatives(self.runs.u), by_blur])
+        if self.branching.count > 1:
+            derivatives *= self._same
+        gradient, information = evidence_slopes(
+            self.root, weights, derivatives, (y[:_WARP] - y[_WARP:]) / (2 * step)
+        )
+        gradient[-_WARP:] += (jacobian[:_WARP] - jacobian[_WARP:]) / (2 * step)
+        return gradient, information
+
+    def warped(self, g: Array) -> Array:
+        """(n, k) values on the scale of each branch."""
+        g = np.maximum(g, 0.0) if self.runs.cliff else g
+        (y,), _ = warp(g, self.parameters[None, -_WARP:], self.runs.cliff)
+        scaled: Array = y[:, None] / self.units
+        return scaled

@@ -1,0 +1,1 @@
+"""What users type and save: text, numbers, tables, formulas and settings."""

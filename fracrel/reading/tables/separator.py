@@ -1,0 +1,105 @@
+"""Finding what separates the cells of a table in text."""
+
+import re
+from collections.abc import Collection, Sequence
+from itertools import islice, takewhile
+
+from fracrel.errors import InputError, quoted
+
+from .header import (
+    COMMON_UNIT,
+    NOT_A_NAME,
+    SAMPLE,
+    Layout,
+    expected,
+    find_layout,
+    is_number,
+    name_and_unit,
+    rejoined,
+)
+from .rows import COMMENT, SPACES, Row, lines, split_line, split_rows
+
+_UNSPLIT = re.compile(r"\d[,;|\s]|[,;|]\s*[-.\d]")
+
+
+def text_layout(text: str, name: str, expect: Collection[str]) -> tuple[str, Layout]:
+    """The separator that best explains the first rows, and the layout that it gives."""
+    if declared := re.match(r'"?sep=([^"\n])"?\n', text):
+        rows = list(islice(split_rows(text, declared[1], name), 1, SAMPLE))
+        return declared[1], find_layout(rows, expect)
+    samples, refusal = {}, None
+    for separator in ("\t", ";", "|", ",", SPACES):
+        try:
+            samples[separator] = list(islice(split_rows(text, separator, name), SAMPLE))
+        except InputError as error:
+            refusal = error
+    if refusal and set(samples) <= {SPACES}:
+        raise refusal
+    layouts = {s: find_layout(rows, expect, s == SPACES) for s, rows in samples.items()}
+    separator = max(samples, key=lambda s: _merit(s, samples[s], layouts[s], expect))
+    if refusal and len(samples) < 5 and (separator == SPACES or layouts[separator].width == 1):
+        raise refusal
+    if separator == "," and ";" in samples:
+        whole_lines = [row for row in samples[";"] if row.line >= layouts[";"].first_line]
+        if _is_one_column(whole_lines, layouts[";"], name, expect):
+            separator = ";"
+    layout = layouts[separator]
+    return separator, layout if layout.header else _commented(text, separator, layout, expect)
+
+
+def _merit(separator: str, rows: Sequence[Row], layout: Layout, expect: Collection[str]) -> float:
+    """Numbers set free count for a separator, as does a header that fits. A tie goes to a mark."""
+    body = [row.cells for row in rows if row.line >= layout.first_line]
+    cells = [cell for row in body for cell in row]
+    numbers = sum(map(_is_quantity, cells))
+    unsplit = sum(bool(_UNSPLIT.search(cell)) and not _is_quantity(cell) for cell in cells)
+    if separator == SPACES:
+        fits = 2 * sum(len(row) == layout.width for row in body) > len(body)
+    else:
+        fits = not body or len(cells) > len(body) or expected(layout.header, expect) > 0
+    headed = len(layout.header) > 1 and fits and unsplit <= max(numbers, len(cells) / 2)
+    return numbers - unsplit + headed * (len(cells) + 1) / 2 - (separator == SPACES) / 2
+
+
+def _is_quantity(cell: str) -> bool:
+    number, _, unit = cell.partition(" ")
+    return is_number(number) and (not unit or bool(COMMON_UNIT.fullmatch(unit)))
+
+
+def _is_one_column(rows: Sequence[Row], layout: Layout, name: str, expect: Collection[str]) -> bool:
+    """Whether lines such as 12,5 have a decimal comma, and are not two whole numbers."""
+    texts = [";".join(row.cells) for row in rows]
+    paired = [row for row in rows if "," in row.cells[0]]
+    if not paired or not all(is_number(t) and "." not in t for t in texts):
+        return False
+    headings = [name_and_unit(cell.strip())[0] for cell in "".join(layout.header).split(",")]
+    if expected(headings, expect) > 1:
+        return False
+    if len(paired) < len(rows) - ("," not in texts[-1]):
+        return True
+    if any(re.search(r",0\d|^-0,", text) for text in texts):
+        return True
+    if len(headings) == 1 and layout.header:
+        if " " not in headings[0] or expected(headings, expect) or layout.units:
+            return True
+    elif len(headings) == 2 and COMMON_UNIT.fullmatch(headings[1]) and len(headings[1]) > 1:
+        return True
+    elif len(headings) > 1 and not any(re.search(r" \d| \w+ ", cell) for cell in headings):
+        return False
+    raise InputError(
+        f"{name}, line {paired[0].line}: {quoted(paired[0].cells[0])} may be one number or two; "
+        "add a header with a one-word name for each column, or write decimal points"
+    )
+
+
+def _commented(text: str, separator: str, layout: Layout, expect: Collection[str]) -> Layout:
+    """The layout with a header taken from the comment just above the data, as numpy writes it."""
+    above = takewhile(lambda item: item[0] < layout.first_line, lines(text))
+    for line in [line for _, line in above if line.strip()][-1:]:
+        cells = split_line(line.lstrip("#%!/* \t"), separator)
+        cells = rejoined(cells, layout.width) if separator == SPACES else cells
+        names = len(cells) == layout.width and not any(map(NOT_A_NAME.fullmatch, cells))
+        units = any(name_and_unit(cell)[1] for cell in cells)
+        if COMMENT.match(line) and names and (units or not expect or expected(cells, expect)):
+            return Layout(layout.first_line, layout.width, cells)
+    return layout

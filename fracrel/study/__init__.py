@@ -1,0 +1,1 @@
+"""One study, from its solver and inputs to its result."""

@@ -1,0 +1,83 @@
+"""From a method's estimate and the runs behind it to a result."""
+
+from collections.abc import Sequence
+
+from ..charts import Chart
+from ..methods.insight import explain
+from ..methods.interface import Estimate
+from ..outcomes import Crash, Outcome
+from ..result import Result
+from ..solver import Solver, working_in
+from ..workers.job import Point
+from .evaluator import Evaluator
+
+
+def conclude(evaluator: Evaluator, estimate: Estimate, method: str, seed: int) -> Result:
+    job, tally = evaluator.job, evaluator.tally
+    crash_share, shares = tally.shares(estimate, evaluator.rerun if evaluator.cheap else None)
+    warnings = [*estimate.warnings, *tally.sentences(crash_share, shares)]
+    low, high = map(float, estimate.interval)
+    converged = bool(estimate.converged)
+    if crash_share is not None and crash_share > 0.5:
+        low, converged = low * (1 - crash_share), False
+        warnings.insert(
+            0,
+            "Most of pf rests on crashed runs, which may not be failures, so take it as an upper "
+            "bound. Mend their cause and retry them, or return FAILED where a crash means failure.",
+        )
+    u, g = tally.remembered()
+    insight = explain(estimate, job.inputs, (job.inputs.to_physical(u), g))
+    runs = _telling_runs(evaluator, insight["design_points"])
+    charts: Sequence[Chart] = ()
+    with working_in(job.folder):
+        model = dict(job.solver.describe())
+        try:
+            charts = list(job.solver.charts(runs))
+        except Exception as error:  # A figure is not worth the result.
+            warnings.append(f"The solver's figures are missing: {type(error).__name__}: {error}")
+    return Result(
+        pf=float(estimate.pf),
+        interval=(low, high),
+        calls=evaluator.calls,
+        crashes=tally.crashes,
+        converged=converged,
+        method=getattr(estimate, "method", None) or method,
+        seed=seed,
+        new_calls=evaluator.new_calls,
+        crash_share=crash_share or 0.0,
+        warnings=warnings,
+        history=evaluator.history,
+        transitions=evaluator.transitions,
+        model=model,
+        outputs={
+            label: {name: v for name, v in outcome.outputs.items() if isinstance(v, float | str)}
+            for label, (_, outcome) in runs.items()
+            if outcome.outputs
+        },
+        output_units={
+            name: unit
+            for _, outcome in runs.values()
+            for name in outcome.outputs
+            if (unit := job.solver.output_unit(name))
+        },
+        charts=charts,
+        **insight,
+    )
+
+
+def _telling_runs(
+    evaluator: Evaluator, design_points: Sequence[Point]
+) -> dict[str, tuple[Point, Outcome]]:
+    """The runs whose outputs and figures a result shows."""
+    job, medians = evaluator.job, evaluator.run_medians()
+    runs = {"medians": (medians.x, medians.outcome)}
+    shows = medians.outcome.outputs or type(job.solver).charts is not Solver.charts
+    if design_points and shows and evaluator.cheap:
+        x = {**job.medians, **design_points[0]}
+        if not isinstance((outcome := job(x)[0]).g, Crash):
+            runs["design point"] = (x, outcome)
+    elif design_points and shows:
+        nearest = evaluator.nearest(job.inputs.to_standard(design_points[0]))
+        if nearest.id != medians.id:
+            runs["nearest the design point"] = (nearest.x, nearest.outcome)
+    return runs

@@ -1,0 +1,75 @@
+"""The points that a study needs next, found by replaying it until a run is missing."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from fracrel.errors import InputError
+from fracrel.inputs import Inputs
+from fracrel.methods.interface import Method
+from fracrel.reading.tables import read_table
+from fracrel.result import Result
+from fracrel.solver import Solver
+from fracrel.store.rows import point_key
+
+from ..estimation import run_study
+from ..runner import Pending, Runner
+from .columns import heading, own_column
+
+
+@dataclass(frozen=True)
+class Question:
+    """A table with an empty column for G. It has no rows once there is a result."""
+
+    header: list[str]
+    rows: list[list[object]]
+    result: Result | None
+
+    def check_replaces(self, file: Path) -> None:
+        """Refuse to write over anything but an earlier question whose answers have been told."""
+        if not file.stat().st_size:
+            return
+        label, g = self.header[0], self.header[-1]
+        try:
+            table = read_table(file, expect=(label, g))
+            filled = {n for n, a in zip(table.values(label), table.texts(g), strict=True) if a}
+        except InputError:
+            raise InputError(
+                f"{file} is not a table from `fracrel ask`; use another name"
+            ) from None
+        if None in filled or not filled.isdisjoint(row[0] for row in self.rows):
+            raise InputError(
+                f"{file} holds answers that would be lost; give it to `fracrel tell` first, or "
+                "use another name"
+            )
+
+
+def ask(
+    solver: Solver | Callable[..., Any],
+    inputs: Inputs,
+    method: str | Method,
+    store: str | os.PathLike[str],
+    count: int | None = None,
+    **options: Any,
+) -> Question:
+    """`count` is how many points a step should have; `options` are those of `run_study`."""
+    rows: list[list[object]] = []
+    result = None
+    with Runner(store, launch=False) as runner:
+        job = runner.prepare(solver, inputs)
+        names, shelf = list(job.medians), runner.shelf(job)
+        try:
+            result = run_study(runner, solver, inputs, method, batch=count, **options)
+        except Pending as pending:
+            with runner.store.transaction() as database:
+                for _, x in pending.tasks:
+                    key = (shelf, point_key(x))
+                    database.execute("INSERT OR IGNORE INTO asked VALUES (NULL, ?, ?)", key)
+                    found = database.execute(
+                        "SELECT id FROM asked WHERE solver = ? AND point = ?", key
+                    )
+                    rows.append([found.fetchone()[0], *(x[name] for name in names), None])
+    headings = [heading(name, inputs.units) for name in names]
+    return Question([own_column("point", names), *headings, own_column("g", names)], rows, result)

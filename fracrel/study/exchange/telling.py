@@ -1,0 +1,86 @@
+"""Putting runs that were made elsewhere into the store."""
+
+import math
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from fracrel.errors import InputError
+from fracrel.inputs import Inputs
+from fracrel.outcomes import Crash, Outcome
+from fracrel.reading.tables import read_table
+from fracrel.reading.text import Readable
+from fracrel.solver import Solver
+from fracrel.store.reuse import locate
+from fracrel.store.rows import point_key
+
+from ..runner import Runner
+from .answers import OWN_COLUMNS, read_outcomes
+from .columns import own_column
+from .matching import read_points
+
+
+@dataclass
+class Told:
+    """What became of a table's rows. `outside` counts imported runs that the inputs cannot give."""
+
+    answered: int = 0
+    imported: int = 0
+    replaced: int = 0
+    known: int = 0
+    empty: int = 0
+    outside: int = 0
+
+
+def tell(
+    solver: Solver | Callable[..., Any],
+    inputs: Inputs,
+    store: str | os.PathLike[str],
+    file: Readable,
+    replace: bool = False,
+) -> Told:
+    """Store every row of the table or none. An answer replaces a crash; others need `replace`."""
+    told = Told()
+    names = [*inputs.names, *inputs.constants]
+    table = read_table(file, expect=[*names, *(own_column(name, names) for name in OWN_COLUMNS)])
+    with Runner(store, launch=False) as runner:
+        job, runs = runner.prepare(solver, inputs), runner.store
+        shelf = runner.shelf(job)
+        rows = runs.query("SELECT id, point FROM asked WHERE solver = ?", shelf)
+        asked = {number: runs.decode(point) for number, point in rows}
+        asked = {number: x for number, x in asked.items() if x.keys() == job.medians.keys()}
+        outcomes = read_outcomes(table, list(job.medians))
+        points = read_points(table, job, asked)
+        usable = locate(job.inputs, [x for x, _ in points])[1]
+        seen: set[str] = set()
+        with runs.transaction():
+            for row, (outcome, (x, wanted)) in enumerate(zip(outcomes, points, strict=True)):
+                key = point_key(x)
+                if outcome is None:
+                    told.empty += 1
+                elif (stored := runs.find(shelf, key)) is None:
+                    runs.add(shelf, key, outcome, None)
+                    told.answered += wanted
+                    told.imported += not wanted
+                    told.outside += not wanted and not usable[row]
+                elif _agree(stored.outcome, outcome):
+                    told.known += 1
+                elif key not in seen and (replace or isinstance(stored.outcome.g, Crash)):
+                    runs.withdraw(stored.id)
+                    runs.add(shelf, key, outcome, None)
+                    told.replaced += 1
+                else:
+                    mend = "remove one of the rows" if key in seen else "--replace overwrites it"
+                    raise InputError(
+                        f"{table.where(row)}: this point already has G = {stored.outcome.g!r}; "
+                        f"{mend}. Nothing has been stored"
+                    )
+                if outcome is not None:
+                    seen.add(key)
+    return told
+
+
+def _agree(stored: Outcome, told: Outcome) -> bool:
+    both_crashed = isinstance(stored.g, Crash) and isinstance(told.g, Crash)
+    return both_crashed or math.isclose(stored.number, told.number, rel_tol=1e-9)

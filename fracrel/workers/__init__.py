@@ -1,0 +1,1 @@
+"""Where runs happen: in this process, in worker processes or on a cluster."""
