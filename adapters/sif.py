@@ -10,6 +10,7 @@ from fracrel.outcomes import Outcomes
 
 from .catalogue import AnyGeometry
 from .fracture.loads.state import Load
+from .fracture.outputs import UNITS
 from .fracture.samples import BatchAdapter, Resistance, Samples, masks
 
 if TYPE_CHECKING:
@@ -31,6 +32,9 @@ class Sif(BatchAdapter):
     def bind(self, inputs: "Inputs") -> Self:
         bound = super().bind(inputs)
         return bound.model_copy(update={"geometry": bound.geometry.prepared(inputs)})
+
+    def output_unit(self, output: str) -> str | None:
+        return UNITS.get(output)
 
     def describe(self) -> Mapping[str, str]:
         return {"geometry": self.geometry.describe()["geometry"], "failure mode": "fracture"}

@@ -18,6 +18,7 @@ from ..fracture.assessment.diagrams import AnyAssessment
 from ..fracture.growth.laws import Bs7910, Forman, HartmanSchijve, Nasgro, Paris, TwoSlope, Walker
 from ..fracture.growth.own_laws import FunctionLaw, TableLaw
 from ..fracture.loads.loading import Loading
+from ..fracture.outputs import UNITS
 from ..fracture.samples import BatchAdapter, Positive, Samples, Size, masks, one_sample, rows
 from . import figures
 from .crack import Crack
@@ -118,7 +119,7 @@ class DamageTolerance(BatchAdapter):
         return self.target_life.value if output == "life" else None
 
     def output_unit(self, output: str) -> str | None:
-        return {"life": "cycle", "a": "m", "c": "m", "K": "MPa*m^0.5"}.get(output, "")
+        return UNITS.get(output, "")
 
     def describe(self) -> Mapping[str, str]:
         model = self.geometry.describe() | {

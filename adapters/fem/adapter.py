@@ -17,6 +17,7 @@ from fracrel.settings import Folder, Measured, NoEffect, Setting
 
 from ..fracture.elliptical_cracks import Surface
 from ..fracture.loads.state import Load
+from ..fracture.outputs import UNITS
 from ..fracture.samples import Resistance, Strength, one_sample
 from ..fracture.through_cracks import Centre
 from .cracks import REVISION, AnyCrack, Crack, unverified
@@ -71,6 +72,9 @@ class CrackAdapter(Adapter):
 
     def fingerprint(self) -> str:
         return f"{super().fingerprint()} mesh {REVISION}"
+
+    def output_unit(self, output: str) -> str | None:
+        return super().output_unit(output) if self.geometry is None else UNITS.get(output)
 
     def charts(self, runs: Mapping[str, tuple[Mapping[str, float], Outcome]]) -> Sequence[Chart]:
         series = []
