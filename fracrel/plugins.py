@@ -1,14 +1,17 @@
-"""What installed packages offer through entry points: adapters, commands and cases."""
+"""What installed packages offer through entry points, and the classes in users' scripts."""
 
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from .errors import FracrelError, InputError, suggest
+from .errors import FracrelError, InputError
 
 if TYPE_CHECKING:
     from .adapter import Adapter
+    from .reading.validation import Source
+
+Kind = TypeVar("Kind")
 
 
 @cache
@@ -33,20 +36,32 @@ def adapter_names() -> list[str]:
     return list(offered("adapters"))
 
 
-def adapter(name: str) -> type["Adapter"]:
+def adapter(name: object, source: "Source | None" = None) -> type["Adapter"]:
     """The class that a case file means by `adapter = name`."""
     from .adapter import Adapter
 
-    if name not in offered("adapters"):
-        raise InputError(f"unknown adapter '{name}'; {suggest(name, adapter_names())}")
-    found = load(offered("adapters")[name])
-    if not (isinstance(found, type) and issubclass(found, Adapter)):
-        raise FracrelError(f"'{name}' is not a subclass of fracrel.adapter.Adapter")
+    return find("adapters", name, Adapter, source)  # type: ignore[type-abstract]
+
+
+def find(group: str, name: object, base: type[Kind], source: "Source | None" = None) -> type[Kind]:
+    """The subclass of `base` that an entry point of the group, or "script.py:Class", names."""
+    from .reading.validation import choose
+    from .settings.script_class import load_class
+    from .solver.functions.script import Script
+
+    if isinstance(name, str) and (":" in name or name.endswith(".py")):
+        found = load_class(Script.named(name, source, "class", "lug.py:Lug"))
+    else:
+        found = load(offered(group)[choose(name, offered(group), base.__name__.lower())])
+    if not (isinstance(found, type) and issubclass(found, base)):
+        raise InputError(f"'{name}' is not a subclass of {base.__module__}.{base.__name__}")
+    if lacking := sorted(getattr(found, "__abstractmethods__", ())):
+        raise InputError(f"'{name}' does not define {', '.join(lacking)}")
     return found
 
 
 def shipped_cases() -> dict[str, Path]:
-    """The case files in each package that the group `fracrel.cases` names."""
+    """The case files in each package of the group `fracrel.cases`, and in its folders."""
     folders = [folder for point in offered("cases").values() for folder in load(point).__path__]
-    files = [file for folder in folders for file in Path(folder).glob("*.toml")]
+    files = [file for folder in folders for file in Path(folder).rglob("*.toml")]
     return {file.stem: file for file in sorted(files, key=lambda file: file.stem)}

@@ -1,8 +1,11 @@
 """`fracrel new`."""
 
+import ast
 import re
 import shlex
 import tomllib
+from collections.abc import Iterable
+from itertools import groupby
 from pathlib import Path
 from typing import Annotated
 
@@ -23,9 +26,7 @@ def new(
     """Copy a shipped case, with the files it needs, to start from. Nothing is overwritten."""
     cases = plugins.shipped_cases()
     if name is None:
-        titles = {n: tomllib.loads(read_text(path)).get("title", "") for n, path in cases.items()}
-        table(("case", "title"), titles.items())
-        say("\nfracrel new CASE copies one here.")
+        _list(cases.values())
         return
     if (case := cases.get(name.removesuffix(".toml"))) is None:
         raise InputError(f"no shipped case is named '{name}'; {suggest(name, cases)}")
@@ -50,6 +51,18 @@ def new(
             stream.write(file.read_bytes())
         say(f"Wrote {place}")
     say(f"Next: fracrel run {shlex.quote(copy.as_posix())}")
+
+
+def _list(cases: Iterable[Path]) -> None:
+    """The cases by folder, under the first line of each folder's docstring."""
+    by_folder = sorted(cases, key=lambda case: (len(case.parent.parts), case.parent, case.stem))
+    for folder, group in groupby(by_folder, key=lambda case: case.parent):
+        package = folder / "__init__.py"
+        about = package.is_file() and ast.get_docstring(ast.parse(read_text(package)))
+        say((about or folder.name).partition("\n")[0])
+        table((), [(case.stem, tomllib.loads(read_text(case)).get("title", "")) for case in group])
+        say("")
+    say("fracrel new CASE copies one here.")
 
 
 def _side_files(case: Path) -> list[Path]:

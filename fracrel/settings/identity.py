@@ -13,6 +13,7 @@ from pydantic.fields import FieldInfo
 
 from ..solver.functions.fingerprint import digest
 from . import Added, NoEffect, Settings, marked
+from .script_class import script_of
 
 
 def settings_digest(model: BaseModel) -> str:
@@ -27,7 +28,9 @@ def _model_identity(model: BaseModel) -> Any:
         if _counts(field, getattr(model, name))
     }
     revision = type(model).answers_revision if isinstance(model, Settings) else 1
-    return [digest(type(model)), settings, *([revision] if revision > 1 else [])]
+    script = script_of(type(model))
+    code = [script.fingerprint(), type(model).__name__] if script else digest(type(model))
+    return [code, settings, *([revision] if revision > 1 else [])]
 
 
 def _counts(field: FieldInfo, value: object) -> bool:

@@ -8,9 +8,6 @@ from typing import Any
 
 from pydantic_core import core_schema
 
-from fracrel.errors import InputError
-from fracrel.reading.validation import Source
-
 from .fingerprint import digest
 from .script import Script
 
@@ -53,10 +50,7 @@ class Function:
         def function(given: object, info: core_schema.ValidationInfo) -> Function:
             if callable(given):
                 return given if isinstance(given, Function) else cls(given)
-            file, _, name = str(given).rpartition(":")
-            if not (isinstance(given, str) and file and name.strip().isidentifier()):
-                raise InputError('expected a script and a function in it, such as "model.py:g"')
-            return cls(Script((info.context or Source()).find(file.strip()), name.strip()))
+            return cls(Script.named(given, info.context, "function", "model.py:g"))
 
         return core_schema.with_info_plain_validator_function(function)
 

@@ -1,4 +1,4 @@
-"""A function in a script, held with the text of the script and of the local modules it imports."""
+"""A function or class in a script, held with its text and that of the local modules it imports."""
 
 import ast
 import hashlib
@@ -18,6 +18,7 @@ from typing import Any, ClassVar
 
 from fracrel.errors import InputError, suggest
 from fracrel.reading.text import MEGABYTE, read
+from fracrel.reading.validation import Source
 
 from .own_modules import is_own
 
@@ -34,21 +35,29 @@ class Script(MetaPathFinder, SourceLoader):  # type: ignore[misc]
 
     _current: ClassVar["Script | None"] = None
 
-    def __init__(self, path: Path, name: str) -> None:
-        self.path, self.__name__ = path.absolute(), name
+    def __init__(self, path: Path, name: str, kind: str = "function") -> None:
+        self.path, self.__name__, self._kind = path.absolute(), name, kind
         self.sources: dict[str, tuple[Path, bytes]] = {}
         self._collect(_MAIN, self.path)
         self._modules: dict[str, ModuleType] = {}
         self._function: Callable[..., Any] | None = None
-        self._load()
+        self.load()
         self._collect_imported(sys.modules[_MAIN], set())
 
+    @classmethod
+    def named(cls, reference: object, source: Source | None, kind: str, example: str) -> "Script":
+        """What a case file means by "file.py:name"."""
+        file, _, name = str(reference).rpartition(":")
+        if not (isinstance(reference, str) and file and name.strip().isidentifier()):
+            raise InputError(f'expected a script and a {kind} in it, such as "{example}"')
+        return cls((source or Source()).find(file.strip()), name.strip(), kind)
+
     def __call__(self, /, *args: Any, **kwargs: Any) -> Any:
-        return self._load()(*args, **kwargs)
+        return self.load()(*args, **kwargs)
 
     @property
     def __signature__(self) -> inspect.Signature:
-        return inspect.signature(self._load())
+        return inspect.signature(self.load())
 
     def fingerprint(self) -> str:
         texts = [(name, text.splitlines()) for name, (_, text) in sorted(self.sources.items())]
@@ -69,7 +78,8 @@ class Script(MetaPathFinder, SourceLoader):  # type: ignore[misc]
         held = {str(file): text for file, text in self.sources.values()}
         return held[path] if path in held else Path(path).read_bytes()
 
-    def _load(self) -> Callable[..., Any]:
+    def load(self) -> Callable[..., Any]:
+        """The function or class, with the script's modules imported."""
         with _LOCK:
             if Script._current is not self:
                 self._take_over()
@@ -100,8 +110,9 @@ class Script(MetaPathFinder, SourceLoader):  # type: ignore[misc]
             raise InputError(f"{where}: {type(error).__name__}: {error}") from None
         function: Callable[..., Any] | None = names.get(self.__name__)
         if not callable(function):
-            hint = suggest(self.__name__, filter(lambda n: inspect.isfunction(names[n]), names))
-            raise InputError(f"{self.path} has no function '{self.__name__}'; {hint}")
+            defined = [n for n, v in names.items() if getattr(v, "__module__", "") in self.sources]
+            hint = suggest(self.__name__, (n for n in defined if callable(names[n])))
+            raise InputError(f"{self.path} has no {self._kind} '{self.__name__}'; {hint}")
         return function
 
     def _collect(self, name: str, file: Path) -> None:
