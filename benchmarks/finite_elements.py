@@ -6,7 +6,6 @@ python benchmarks/finite_elements.py [plane] [solid] [cost] [tables] [studies]
 import os
 import sys
 import time
-from importlib.resources import files
 
 import numpy as np
 from pages import table, write_section
@@ -14,12 +13,12 @@ from pages import table, write_section
 from fracrel.case import load_case
 from fracrel.inputs import Inputs
 from fracrel.inputs.distributions import Normal
+from fracrel.plugins import shipped_cases
 from fracrel_adapters.calculix import Calculix
 from fracrel_adapters.fracture import handbook, newman_raju
 from fracrel_adapters.scikit_fem import ScikitFem
 from fracrel_adapters.sif import Sif
 
-CASES = files("fracrel_adapters.cases")
 INPUTS = Inputs({"a": Normal(mean=0.3, std=0.01)})
 SEEDS = range(3)
 
@@ -101,7 +100,7 @@ def solid():
 
 def cost():
     surface = {"kind": "surface", "c": 0.6, "thickness": 1}
-    truss = load_case(CASES / "ten-bar-calculix.toml")
+    truss = load_case(shipped_cases()["ten-bar-calculix"])
     medians = {name: float(v) for name, v in truss.inputs.to_physical(np.zeros(15)).items()}
     edge, x = {"kind": "edge", "width": 1}, {"a": 0.3}
     runs = {
@@ -148,7 +147,7 @@ def tables():
 
 def formula_at(name, design_point, solver):
     """How far the model's K is from the formula's at the design point, and the pf that implies."""
-    case = load_case(CASES / f"{name}.toml")
+    case = load_case(shipped_cases()[name])
     formula, x = case.solver.bind(case.inputs), {**case.inputs.constants, **design_point}
     ratio = solver.run(x).outputs["K"] / formula.run(x).outputs["K"]
     u = np.random.default_rng(0).standard_normal((2_000_000, case.inputs.dimension))
@@ -165,7 +164,7 @@ def studies():
         ("ten-bar-calculix", None, 6.83e-2),
         ("through-crack-calculix", None, 2.346e-9),
     ]:
-        case, start = load_case(CASES / f"{name}.toml"), cpu()
+        case, start = load_case(shipped_cases()[name]), cpu()
         results = [case.run(seed=seed, store=None) for seed in SEEDS]
         seconds = (cpu() - start) / len(SEEDS)
         pf = np.median([result.pf for result in results])

@@ -11,8 +11,7 @@ from scipy.integrate import dblquad, quad
 from scipy.special import ndtr
 
 from fracrel.arrays import Array, Vectorised
-
-CASES = Path(__file__).resolve().parents[1] / "cases"
+from fracrel.plugins import shipped_cases
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,7 @@ class Benchmark:
 
     def case(self, sign_only: bool = False) -> Path:
         """A fatigue problem's margin has no value on failure, so its twin on life gives those."""
-        return CASES / f"{self.name}{'' if self.has_values or sign_only else '-life'}.toml"
+        return shipped_cases()[self.name + ("" if self.has_values or sign_only else "-life")]
 
     def load(self, sign_only: bool = False) -> tuple[int, Vectorised]:
         """The dimension, and G at (n, d) standard normal points, with −inf for FAILED."""

@@ -9,12 +9,13 @@ from statistics import mean, median
 
 import numpy as np
 from pages import table
-from problems import CASES, PROBLEMS
+from problems import PROBLEMS
 from scipy.special import ndtr
 
 from fracrel import methods
 from fracrel.case import load_case
 from fracrel.methods.ak import Candidates
+from fracrel.plugins import shipped_cases
 
 CACHE = Path(__file__).parent / ".cache" / "published"
 SEEDS = range(10)
@@ -74,7 +75,7 @@ class Row:
             {},
             PROBLEMS[self.problem].pf,
         )
-        case = load_case(CASES / f"{name}.toml").changed(changes)
+        case = load_case(shipped_cases()[name]).changed(changes)
         method = methods.named(self.method)(learning=self.learning, **self.options)
         start = time.process_time()
         result = case.run(method=method, seed=seed, max_calls=self.max_calls)

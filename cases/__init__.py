@@ -1,1 +1,1 @@
-"""Case files that ship with fracrel: examples, and the benchmark problems."""
+"""Crack studies to start from."""

@@ -12,7 +12,7 @@ from ccx_decks import BAR, INPUTS, changed, needs_ccx, run, solver
 from fracrel.case import load_case
 from fracrel.errors import InputError
 from fracrel_adapters.calculix import Calculix
-from fracrel_adapters.cases import ten_bar
+from fracrel_adapters.cases.benchmarks import ten_bar
 
 pytestmark = needs_ccx
 
@@ -92,7 +92,7 @@ def test_nodes_renumbered_by_expanded_output_are_not_mistaken_for_the_decks(tmp_
 
 
 def test_the_ten_bar_deck_matches_the_direct_stiffness_method(tmp_path):
-    case = load_case(files("fracrel_adapters.cases") / "ten-bar-calculix.toml")
+    case = load_case(files("fracrel_adapters.cases.benchmarks") / "ten-bar-calculix.toml")
     truss = case.solver.bind(case.inputs)
     for u in 2 * np.random.default_rng(0).standard_normal((3, 15)):
         x = {name: float(value) for name, value in case.inputs.to_physical(u).items()}
