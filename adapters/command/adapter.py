@@ -1,34 +1,31 @@
 """Any program as a solver: fill in its decks, run it, and read its output."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cache
-from typing import Annotated, Self, TypeAlias
+from typing import Annotated, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, model_validator
+from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 
 from fracrel.errors import InputError, suggest
 from fracrel.outcomes import FAILED, SAFE, Crash, Outcome, Sign
 from fracrel.reading.validation import Source
+from fracrel.settings import Added
 
 from .arguments import Arguments
 from .errors import Unreadable
 from .files import Decks, RunName
 from .folder import RunFolder
-from .outputs import Extract, Pattern
+from .outputs import Extract
+from .patterns import Pattern, Patterns, said
 from .process import STDERR, STDOUT, Finished, execute
 from .templated import Templated
-
-Patterns: TypeAlias = Annotated[
-    tuple[Pattern, ...],
-    BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given]),
-]
 
 
 def _files_read(settings: Mapping[str, object]) -> set[str]:
     """The files in which the run's answer is looked for."""
     places = [
         place
-        for key in ("outputs", "failed", "safe", "crashed", "warnings")
+        for key in ("outputs", "failed", "safe", "crashed", "finished", "warnings")
         if isinstance(group := settings.get(key), dict | tuple)
         for place in (group.values() if isinstance(group, dict) else group)
     ]
@@ -52,6 +49,7 @@ class Command(Templated):
     failed: Patterns = ()
     safe: Patterns = ()
     crashed: Patterns = ()
+    finished: Annotated[Patterns, Added] = ()
     warnings: dict[str, Pattern] = Field(default_factory=dict)
     # Last, since the files that it carries depend on those above.
     command: Annotated[Arguments, PlainValidator(_arguments)]
@@ -105,21 +103,31 @@ class Command(Templated):
     def _outcome(self, finished: Finished, values: Mapping[str, object]) -> Outcome:
         if finished.status not in self.exit_codes:
             raise Unreadable(finished.trouble or "exit status 0 is not among exit_codes")
-        read = cache(finished.folder.read)
+        folder = finished.folder
+        sign = self._verdict(folder)
+        outputs = self._read_outputs(cache(folder.read), sign)
+        warnings = [text for text, pattern in self.warnings.items() if pattern.find(folder)]
+        if sign is None:
+            warnings += _unwritten("safe", self.safe, folder)
+        warnings += _unwritten("warnings", self.warnings.values(), folder)
+        return Outcome(self._g({**values, **outputs}, sign), outputs, tuple(warnings))
 
-        def said(*patterns: Pattern) -> str | None:
-            written = (p for p in patterns if (finished.folder.path / p.file).exists())
-            return next(filter(None, (p.find(read(p.file)) for p in written)), None)
-
-        if message := said(*self.crashed):
+    def _verdict(self, folder: RunFolder) -> Sign | None:
+        """The sign that the program's messages give, if they let the run count at all."""
+        if message := said(self.crashed, folder):
             raise Unreadable(f"the program said {message!r}")
-        failed, safe = said(*self.failed), said(*self.safe)
+        failed, safe = said(self.failed, folder), said(self.safe, folder)
         if failed and safe:
             raise Unreadable(f"the program said both {failed!r} and {safe!r}")
-        sign = FAILED if failed else SAFE if safe else None
-        outputs = self._read_outputs(read, sign)
-        warnings = tuple(text for text, pattern in self.warnings.items() if said(pattern))
-        return Outcome(self._g({**values, **outputs}, sign), outputs, warnings)
+        if failed:
+            return FAILED
+        if self.finished and not said(self.finished, folder):
+            raise Unreadable(f"the program did not finish: it never said {self.finished[0].regex}")
+        doubts = _unwritten("crashed", self.crashed, folder)
+        doubts += [] if safe else _unwritten("failed", self.failed, folder)
+        if doubts:
+            raise Unreadable(doubts[0])
+        return SAFE if safe else None
 
     def _read_outputs(
         self, read: Callable[[str], str], sign: Sign | None
@@ -143,3 +151,12 @@ class Command(Templated):
         if self.g is None:
             raise Unreadable("the program said neither that it failed nor that it is safe")
         return self.margin(known)
+
+
+def _unwritten(key: str, patterns: Iterable[Pattern], folder: RunFolder) -> list[str]:
+    return [
+        f"{key}: {folder.absence(pattern.file)}; mend the name, or add optional = true "
+        "if only some runs write it"
+        for pattern in patterns
+        if pattern.lacks_file(folder)
+    ]

@@ -23,6 +23,7 @@ class RunFolder:
             root.mkdir(parents=True, exist_ok=True)
         self.path = Path(tempfile.mkdtemp(prefix="fracrel-run-", dir=root)).absolute()
         self.failed = False
+        self.status: int | None = None  # Of the last program that ended here.
         self._keep = keep
         self._born = self.path.stat().st_mtime
         self._inputs: set[Path] = set()
@@ -54,11 +55,26 @@ class RunFolder:
         self._inputs.add(file)
         return file
 
+    def has(self, name: str) -> bool:
+        """Whether there is a file of this name."""
+        return (self.path / name).exists()
+
+    def namesake(self, name: str) -> str | None:
+        """A file whose name differs only in letter case or in its subfolder."""
+        wanted = Path(name).name.casefold()
+        found = (file for file in self.path.rglob("*") if file.name.casefold() == wanted)
+        return next((file.relative_to(self.path).as_posix() for file in found), None)
+
+    def absence(self, name: str) -> str:
+        """Words for a file that is not there."""
+        other = self.namesake(name)
+        return f"the program wrote no {name}" + (f" (the folder holds {other})" if other else "")
+
     def output(self, name: str) -> Path:
         """A file that this run wrote."""
         file = self.path / name
         if not file.is_file():
-            raise Unreadable(f"the program wrote no {name}")
+            raise Unreadable(self.absence(name))
         if file in self._inputs:
             raise Unreadable(f"{name} was an input, so what it holds may be an old result")
         if file.stat().st_mtime < self._born - _CLOCK_SLACK:

@@ -1,36 +1,30 @@
-"""What every adapter that runs a program shares: folders, a time limit and retries."""
+"""What every adapter that runs a program shares: folders, a time limit, retries and outages."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Annotated
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
-from fracrel import units
 from fracrel.adapter import Adapter
 from fracrel.outcomes import Crash, Outcome
 from fracrel.settings import Folder, NoEffect
 from fracrel.solver import study_folder
 
+from .errors import CannotStart
 from .folder import Keep, RunFolder
+from .outages import Outages, Seconds
 
 
 class Job(Adapter):
     """An adapter whose runs each start a program in a folder of their own."""
 
-    timeout: Annotated[float | None, Field(gt=0), NoEffect] = None
+    timeout: Annotated[Annotated[Seconds, Field(gt=0)] | None, NoEffect] = None
     retries: Annotated[int, Field(ge=0, le=100), NoEffect] = 0
+    outage: Annotated[Outages, NoEffect] = Field(default_factory=Outages)
     keep: Annotated[Keep, NoEffect] = "failed"
     folder: Annotated[Folder | None, NoEffect] = None
     env: dict[str, str] | None = None
-
-    @field_validator("timeout", mode="before")
-    @classmethod
-    def _seconds(cls, given: object) -> object:
-        if given is None:
-            return None
-        value, unit = units.split(given)
-        return value * units.factor(unit, "s") if unit else value
 
     def attempt(self, work: Callable[[RunFolder], Outcome | Crash]) -> Outcome:
         """Do the work in a new folder, and after a crash in another, while retries last."""
@@ -46,10 +40,12 @@ class Job(Adapter):
 
     def _once(self, work: Callable[[RunFolder], Outcome | Crash]) -> Outcome:
         study = study_folder()
-        with RunFolder(self.keep, self.folder or (study and study / "runs")) as folder:
-            answer = work(folder)
-            outcome = Outcome(answer) if isinstance(answer, Crash) else answer
-            folder.failed = isinstance(outcome.g, Crash)
-            if folder.kept:
-                return replace(outcome, outputs={**outcome.outputs, "folder": str(folder.path)})
+        try:
+            with RunFolder(self.keep, self.folder or (study and study / "runs")) as folder:
+                outcome = self.outage.screen(work, folder)
+                folder.failed = isinstance(outcome.g, Crash)
+        except OSError as error:  # A full disk or a lost mount says nothing of the inputs.
+            raise CannotStart(f"cannot use the run's folder: {error}") from None
+        if folder.kept:
+            return replace(outcome, outputs={**outcome.outputs, "folder": str(folder.path)})
         return outcome

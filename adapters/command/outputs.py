@@ -7,16 +7,14 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, Literal, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import model_validator
 
 from fracrel.errors import InputError, quoted, suggest
 from fracrel.reading.numbers import as_number
 from fracrel.reading.tables import parse_table
-from fracrel.settings import Settings
 
 from .errors import Unreadable
-from .files import RunName
-from .process import STDOUT
+from .patterns import InFile, Pattern
 
 __all__ = ["Extract", "Pattern", "Unreadable", "number"]
 
@@ -37,40 +35,7 @@ def number(text: str) -> float:
     return value
 
 
-class _InFile(Settings):
-    """Written as a table, or as just a regular expression for the standard output."""
-
-    file: RunName = STDOUT
-    regex: str | None = None
-
-    @model_validator(mode="wrap")
-    @classmethod
-    def _shorthand(cls, given: Any, build: Callable[[Any], Self]) -> Self:
-        return build({"regex": given} if isinstance(given, str) else given)
-
-    @field_validator("regex")
-    @classmethod
-    def _compiles(cls, regex: str | None) -> str | None:
-        try:
-            if regex is not None and re.search(regex, "") and not re.compile(regex).groups:
-                raise InputError(f"{quoted(regex)} matches any output at all")
-        except (re.error, OverflowError, RecursionError) as error:
-            raise InputError(f"not a regular expression: {error}") from None
-        return regex
-
-
-class Pattern(_InFile):
-    """A message to look for."""
-
-    regex: str
-
-    def find(self, text: str) -> str | None:
-        """The first message that matches."""
-        match = re.search(self.regex, text, re.MULTILINE)
-        return match[0] if match else None
-
-
-class Extract(_InFile):
+class Extract(InFile):
     """Where an output is: a regular expression's group, a JSON key or a table's column."""
 
     key: str | None = None

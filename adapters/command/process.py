@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from fracrel.outcomes import Crash
 from fracrel.solver.stopping import on_stop
 
+from .errors import CannotStart
 from .folder import RunFolder, printed
 from .guard import APART, GUARD, end_group, end_tree
 
@@ -24,7 +25,7 @@ _SIGNAL_GRACE = 1.0
 
 @dataclass(frozen=True)
 class Finished:
-    """A program that has ended. `status` is None if it timed out or never started."""
+    """A program that has ended. `status` is None if it timed out."""
 
     argv: Sequence[str]
     folder: RunFolder
@@ -95,8 +96,8 @@ def execute(
                 **APART,
             )
         except OSError as error:
-            return Finished(argv, folder, None, f"cannot start {argv[0]}: {error.strerror}")
-        status = _wait(process, timeout)
+            raise CannotStart(f"cannot start {argv[0]}: {error.strerror}") from None
+        status = folder.status = _wait(process, timeout)
     if status is None:
         return Finished(argv, folder, None, f"the program was stopped after {timeout:g} s")
     if -status in (signal.SIGTERM, signal.SIGINT):

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Collection, Mapping
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Annotated, Self
 
 from pydantic import Field, JsonValue, PrivateAttr
 
 from fracrel.errors import InputError, suggest
 from fracrel.reading.expressions import Formula
 from fracrel.reading.validation import about
-from fracrel.units import factor
+from fracrel.settings import NoEffect
+from fracrel.units import check, factor
 
 from .errors import Unreadable
 from .files import SideFiles
@@ -25,6 +26,7 @@ class Templated(Job):
     files: SideFiles = Field(default_factory=dict)
     values: dict[str, JsonValue] = Field(default_factory=dict)
     units: dict[str, str] = Field(default_factory=dict)
+    output_units: Annotated[dict[str, str], NoEffect] = Field(default_factory=dict)
     g: Formula | None = None
 
     _scales: dict[str, float] = PrivateAttr(default_factory=dict)
@@ -36,6 +38,9 @@ class Templated(Job):
     def output_names(self) -> Collection[str]:
         """What `g` may use beside the inputs."""
         return ()
+
+    def output_unit(self, output: str) -> str | None:
+        return self.output_units.get(output) or super().output_unit(output)
 
     def bind(self, inputs: "Inputs") -> Self:
         variables = [*inputs.names, *inputs.constants]
@@ -49,7 +54,13 @@ class Templated(Job):
         for subject, names in self.needs().items():
             _require(subject, names, known)
         _require("g", self.g.names if self.g else (), [*known, *self.output_names()])
+        for name in self.units.keys() & set(self.output_names()):
+            raise InputError(f"units: '{name}' is an output; state its unit under output_units")
         _require("units", self.units, variables)
+        _require("output_units", self.output_units, list(self.output_names()))
+        for name, unit in self.output_units.items():
+            with about(f"output_units.{name}"):
+                check(unit)
         bound = super().bind(inputs)
         bound._scales = {}
         for name, unit in self.units.items():

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from fracrel.case import load_case
-from fracrel.errors import InputError
+from fracrel.errors import InputError, Outage
 from fracrel.inputs import Inputs
 from fracrel.inputs.distributions import Normal
 from fracrel.outcomes import FAILED, SAFE, Crash
@@ -180,3 +180,66 @@ def test_the_shipped_program_gives_the_check_values():
     for c, s, margin in [(0.55, 52.5, 5.4078), (0.979525, 63, 3.2061), (0.979525, 78.75, 0.9825)]:
         assert solver.run({"c": c, "s": s}).g == pytest.approx(margin, abs=2e-4)
     assert solver.run({"c": 0.979525, "s": 81}).g is FAILED
+
+
+@pytest.mark.parametrize(
+    ("code", "outage", "patience"),
+    [
+        ("exit('no licence')", "no licen[cs]e", 600),
+        ("print('m = 1 licence lost')", {"messages": ["lost"], "wait": "2 h"}, 7200),
+        ("open('log', 'w').write('busy')", [{"file": "log", "regex": "busy"}], 600),
+        ("exit(75)", {"exit_codes": 75, "wait": 5}, 5),
+        ("exit(127)", {}, 10),
+    ],
+)
+def test_an_outage_is_no_crash_and_leaves_no_folder(code, outage, patience):
+    with pytest.raises(Outage) as raised:
+        running(f"from sys import exit; {code}", outage=outage, retries=2, folder="runs")
+    assert pickle.loads(pickle.dumps(raised.value)).patience == patience  # noqa: S301
+    assert not list(Path("runs").iterdir())
+    assert isinstance(running("1 / 0", outage=outage).g, Crash)
+
+
+def test_a_folder_that_cannot_be_made_is_an_outage():
+    with pytest.raises(Outage, match="run's folder"):
+        running("print('m = 1')", folder="model.py/runs")
+
+
+def test_an_output_s_unit_and_outages_keep_the_fingerprint():
+    solver = model(output_units={"K": "MPa√m"}, outage="no licence")
+    assert (solver.output_unit("K"), model().output_unit("K")) == ("MPa√m", None)
+    assert solver.fingerprint() == model().fingerprint()
+    for units, message in [({"k": "m"}, "did you mean 'K'"), ({"K": "blob3x"}, "output_units.K")]:
+        with pytest.raises(InputError, match=message):
+            model(output_units=units)
+
+
+def test_a_pattern_sees_both_streams_unless_it_names_one():
+    code = "import sys; print('m = 1'); print('STOP', file=sys.stderr)"
+    assert "said 'STOP'" in running(code, crashed="STOP").g.reason
+    assert running(code, failed="STOP").g is FAILED
+    assert running(code, safe="STOP").g is SAFE
+    assert running(code, warnings={"stopped": "STOP"}).warnings == ("stopped",)
+    assert running(code, crashed={"file": "stdout.log", "regex": "STOP"}).g == 1
+
+
+@pytest.mark.parametrize("key", ["failed", "crashed"])
+def test_a_verdict_s_file_must_be_written_or_optional(key):
+    pattern, code = {"file": "job.msg", "regex": "BAD"}, "print('m = 1')"
+    optional = {key: {**pattern, "optional": True}}
+    assert "wrote no job.msg" in running(code, **{key: pattern}).g.reason
+    assert running(code, **optional).g == 1
+    assert model(**optional).fingerprint() == model(**{key: pattern}).fingerprint()
+    misplaced = f"{code}; import os; os.mkdir('out'); open('out/JOB.MSG', 'w')"
+    assert "holds out/JOB.MSG" in running(misplaced, **optional).g.reason
+
+
+def test_a_warning_s_missing_file_is_a_warning():
+    outcome = running("print('m = 1')", warnings={"odd": {"file": "job.msg", "regex": "ODD"}})
+    assert outcome.g == 1
+    assert "wrote no job.msg" in outcome.warnings[0]
+
+
+def test_a_run_must_say_that_it_finished():
+    assert running("print('m = 1 END')", finished="END").g == 1
+    assert "did not finish" in running("print('m = 1')", finished="END").g.reason

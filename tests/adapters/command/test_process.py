@@ -8,6 +8,7 @@ import time
 import psutil
 import pytest
 
+from fracrel.errors import Outage
 from fracrel_adapters.command.folder import RunFolder
 from fracrel_adapters.command.process import execute
 
@@ -98,5 +99,5 @@ def test_a_crash_shows_the_command_status_folder_and_log(tmp_path):
 
 
 def test_a_missing_program():
-    with RunFolder("none") as folder:
-        assert "cannot start no-such-solver" in execute(["no-such-solver"], folder).trouble
+    with RunFolder("none") as folder, pytest.raises(Outage, match="cannot start no-such-solver"):
+        execute(["no-such-solver"], folder)

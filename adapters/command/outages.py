@@ -1,0 +1,63 @@
+"""Telling the runs that say nothing of their inputs, as when no licence is free."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, Self, TypeAlias
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from fracrel import units
+from fracrel.errors import InputError, Outage
+from fracrel.outcomes import Crash, Outcome
+from fracrel.settings import Settings
+
+from .errors import CannotStart
+from .folder import RunFolder
+from .patterns import ONE_OR_MORE, Patterns, said
+
+# What a shell or the loader exits with when it cannot run, or cannot find, a program.
+_NOT_STARTED = (126, 127)
+
+
+def _seconds(given: object) -> float:
+    value, unit = units.split(given)
+    return value * units.factor(unit, "s") if unit else value
+
+
+Seconds: TypeAlias = Annotated[float, BeforeValidator(_seconds)]
+
+
+class Outages(Settings):
+    """The signs of an outage, and how long to wait for one to pass. Or just its messages."""
+
+    messages: Patterns = ()
+    exit_codes: Annotated[tuple[int, ...], ONE_OR_MORE] = ()
+    wait: Annotated[Seconds, Field(ge=0)] | None = None
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _shorthand(cls, given: Any, build: Callable[[Any], Self]) -> Self:
+        return build({"messages": given} if isinstance(given, str | list | tuple) else given)
+
+    @model_validator(mode="after")
+    def _not_success(self) -> Self:
+        if 0 in self.exit_codes:
+            raise InputError("exit_codes: 0 is the status of a run that worked; name a message")
+        return self
+
+    def screen(self, work: Callable[[RunFolder], Outcome | Crash], folder: RunFolder) -> Outcome:
+        """The outcome of the work, unless it shows an outage, which is raised."""
+        try:
+            answer = work(folder)
+            outcome = Outcome(answer) if isinstance(answer, Crash) else answer
+            if message := said(self.messages, folder):
+                raise Outage(f"the program said {message!r}")
+            if folder.status in self.exit_codes:
+                raise Outage(f"the program ended with exit status {folder.status}")
+            if folder.status in _NOT_STARTED and isinstance(outcome.g, Crash):
+                raise CannotStart(f"a program could not be found or started: {outcome.g.reason}")
+        except Outage as outage:
+            folder.failed = False
+            if self.wait is not None and outage.patience:
+                outage.patience = self.wait
+            raise
+        return outcome

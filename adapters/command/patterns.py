@@ -1,0 +1,66 @@
+"""Messages to look for in what a program wrote."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import Annotated, Any, Self, TypeAlias
+
+from pydantic import BeforeValidator, field_validator, model_validator
+
+from fracrel.errors import InputError, quoted
+from fracrel.settings import NoEffect, Settings
+
+from .files import RunName
+from .folder import RunFolder
+from .process import STDERR, STDOUT
+
+ONE_OR_MORE = BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
+
+
+class InFile(Settings):
+    """Written as a table, or as just a regular expression."""
+
+    file: RunName = STDOUT
+    regex: str | None = None
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _shorthand(cls, given: Any, build: Callable[[Any], Self]) -> Self:
+        return build({"regex": given} if isinstance(given, str) else given)
+
+    @field_validator("regex")
+    @classmethod
+    def _compiles(cls, regex: str | None) -> str | None:
+        try:
+            if regex is not None and re.search(regex, "") and not re.compile(regex).groups:
+                raise InputError(f"{quoted(regex)} matches any output at all")
+        except (re.error, OverflowError, RecursionError) as error:
+            raise InputError(f"not a regular expression: {error}") from None
+        return regex
+
+
+class Pattern(InFile):
+    """A message to look for: in the file that it names, or else in both streams."""
+
+    regex: str
+    optional: Annotated[bool, NoEffect] = False
+
+    def find(self, folder: RunFolder) -> str | None:
+        """The first message that matches."""
+        for file in (self.file,) if "file" in self.model_fields_set else (STDOUT, STDERR):
+            if folder.has(file) and (match := re.search(self.regex, folder.read(file), re.M)):
+                return match[0] or self.regex
+        return None
+
+    def lacks_file(self, folder: RunFolder) -> bool:
+        """Whether its silence means nothing, since the file that it reads should be there."""
+        if folder.has(self.file):
+            return False
+        return not self.optional or folder.namesake(self.file) is not None
+
+
+Patterns: TypeAlias = Annotated[tuple[Pattern, ...], ONE_OR_MORE]
+
+
+def said(patterns: Iterable[Pattern], folder: RunFolder) -> str | None:
+    """The first message that any of the patterns finds."""
+    return next(filter(None, (pattern.find(folder) for pattern in patterns)), None)
