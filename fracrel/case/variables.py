@@ -107,7 +107,8 @@ def _constant(value: float | None = None) -> float:
 def _scipy_family(name: str) -> tuple[Any, Mapping[str, str]]:
     from scipy import stats
 
-    known = {n: d for n, d in vars(stats).items() if isinstance(d, stats.rv_continuous)}
+    kinds = stats.rv_continuous | stats.rv_discrete
+    known = {n: d for n, d in vars(stats).items() if isinstance(d, kinds)}
     family = known[choose(name, known, "scipy distribution")]
     shapes = (family.shapes or "").replace(",", " ").split()
 
@@ -116,7 +117,8 @@ def _scipy_family(name: str) -> tuple[Any, Mapping[str, str]]:
             raise InputError(f"'{missing[0]}' is missing")
         return family(**parameters)
 
-    return build, {"loc": "value", "scale": "spread", **dict.fromkeys(shapes, "number")}
+    scale = {"scale": "spread"} if isinstance(family, stats.rv_continuous) else {}
+    return build, {"loc": "value", **scale, **dict.fromkeys(shapes, "number")}
 
 
 def _correlation(table: object) -> Any:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from numbers import Real
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,14 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Array
 from ..errors import InputError, suggest
+from .correlation import Pairs, checked_pairs, mixing_matrix
 from .distributions import Distribution, Uniform
+from .distributions.base import is_number
 from .distributions.from_scipy import Frozen
-from .nataf import normal_correlation
 
 MAX_INPUTS = 1000
 
-Pairs = Mapping[tuple[str, str], float]
+_THIN = 0.05  # a spread of the scores below which a sample cannot tell the inputs apart
 
 
 class Inputs:
@@ -48,17 +49,31 @@ class Inputs:
         }
         self.names = tuple(self.distributions)
         self.dimension = len(self.names)
+        self.discrete = tuple(name for name in self.names if self.distributions[name].discrete)
         self.units = dict(units or {})
         for name in self.units:
             if name not in variables:
                 raise InputError(f"units: unknown variable '{name}'; {suggest(name, variables)}")
-        self.correlation = self._pairs(correlation)
-        self._mixing = self._cholesky() if self.correlation else None
+        self.correlation = checked_pairs(correlation, self.names, self.constants)
+        self._mixing = (
+            mixing_matrix(self.correlation, self.distributions) if self.correlation else None
+        )
 
     @property
     def mixing(self) -> Array:
-        """The lower triangle L for which z = L u are the inputs' own, correlated, normal scores."""
+        """The square L for which z = L u are the inputs' normal scores. It may be singular."""
         return np.eye(self.dimension) if self._mixing is None else self._mixing
+
+    @cached_property
+    def unmixing(self) -> Array:
+        """The inverse of `mixing`, but for the directions in which the scores hardly vary."""
+        return np.linalg.pinv(self.mixing, _THIN / np.linalg.norm(self.mixing, 2))
+
+    @cached_property
+    def tied(self) -> tuple[str, ...]:
+        """The inputs that cannot move alone, since the others all but determine them."""
+        lost = 1 - np.diag(self.mixing @ self.unmixing)
+        return tuple(name for name, share in zip(self.names, lost, strict=True) if share > 1e-4)
 
     def marginals(self, z: Array) -> Array:
         """The random inputs' values, (n, d), at their own normal scores."""
@@ -98,8 +113,11 @@ class Inputs:
         z = np.stack(np.broadcast_arrays(*scores), axis=-1)
         if self._mixing is None:
             return z
+        free = self._mixing.any(axis=0)
+        u = np.zeros_like(z)
         with np.errstate(invalid="ignore"):
-            return np.asarray(z @ np.linalg.inv(self._mixing).T)
+            u[..., free] = z[..., free] @ np.linalg.inv(self._mixing[np.ix_(free, free)]).T
+        return u
 
     def describe(self) -> dict[str, Any]:
         """Plain data that identifies these inputs."""
@@ -122,82 +140,13 @@ class Inputs:
         units = f", units={self.units}" if self.units else ""
         return f"Inputs({self._variables}{correlation}{units})"
 
-    def _pairs(self, correlation: Pairs | ArrayLike | None) -> dict[tuple[str, str], float]:
-        """The non-zero coefficients, with pairs and their members in the variables' order."""
-        if correlation is None:
-            return {}
-        given = correlation if isinstance(correlation, Mapping) else self._from_matrix(correlation)
-        place = {name: k for k, name in enumerate(self.names)}
-        found: dict[tuple[int, int], float] = {}
-        for pair, value in given.items():
-            if not isinstance(pair, tuple) or len(pair) != 2 or pair[0] == pair[1]:
-                raise InputError(f"correlation: {pair!r} is not a pair of two different names")
-            where = f"correlation of {pair[0]} and {pair[1]}"
-            for name in pair:
-                if name in self.constants:
-                    raise InputError(f"{where}: '{name}' is a constant")
-                if name not in place:
-                    hint = suggest(str(name), self.names)
-                    raise InputError(f"{where}: unknown variable '{name}'; {hint}")
-            if not _is_number(value) or not -1 < value < 1:
-                raise InputError(f"{where}: must be a number above -1 and below 1, not {value!r}")
-            i, j = sorted(place[name] for name in pair)
-            if not math.isclose(found.setdefault((i, j), float(value)), value, abs_tol=1e-12):
-                raise InputError(f"{where}: given twice, as {found[i, j]:g} and {value:g}")
-        return {(self.names[i], self.names[j]): r for (i, j), r in sorted(found.items()) if r}
-
-    def _from_matrix(self, correlation: ArrayLike) -> Pairs:
-        size = self.dimension
-        try:
-            matrix = np.asarray(correlation, dtype=float)
-        except (TypeError, ValueError):
-            matrix = np.empty(0)
-        if matrix.shape != (size, size) or not np.allclose(np.diag(matrix), 1):
-            raise InputError(
-                f"correlation: expected pairs of names, or a {size} by {size} matrix with ones on "
-                "its diagonal"
-            )
-        return {
-            (self.names[i], self.names[j]): float(matrix[i, j])
-            for i, j in np.ndindex(size, size)
-            if i != j
-        }
-
-    def _cholesky(self) -> Array:
-        pearson, normal = np.eye(self.dimension), np.eye(self.dimension)
-        for (first, second), value in self.correlation.items():
-            i, j = self.names.index(first), self.names.index(second)
-            pearson[i, j] = pearson[j, i] = value
-            try:
-                normal[i, j] = normal[j, i] = normal_correlation(
-                    self.distributions[first], self.distributions[second], value
-                )
-            except InputError as error:
-                raise InputError(f"correlation of {first} and {second}: {error}") from None
-        for matrix, cause in (
-            (pearson, "contradict each other"),
-            (normal, "cannot all be met with these distributions in the Nataf model"),
-        ):
-            values, vectors = np.linalg.eigh(matrix)
-            if values[0] < 1e-10:
-                among = ", ".join(self.names[k] for k in np.flatnonzero(abs(vectors[:, 0]) > 1e-6))
-                raise InputError(
-                    f"correlation: the coefficients among {among} {cause} (the matrix is not "
-                    f"positive definite: its least eigenvalue is {values[0]:.2g})"
-                )
-        return np.asarray(np.linalg.cholesky(normal), dtype=float)
-
-
-def _is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
-
 
 def _variable(name: str, value: Any) -> Distribution | float:
     if not isinstance(name, str) or not name:
         raise InputError(f"variables: a name must be text, not {name!r}")
     if isinstance(value, Distribution):
         return value
-    if _is_number(value):
+    if is_number(value):
         if not math.isfinite(value):
             raise InputError(f"variable '{name}': a constant must be finite, not {value}")
         return float(value)

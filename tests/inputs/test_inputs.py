@@ -77,7 +77,7 @@ def test_a_solvers_uniforms_come_last_and_are_independent():
     [
         ({("a", "b"): 0.9, ("b", "c"): 0.9, ("a", "c"): -0.9}, "a, b, c contradict each other"),
         ({("a", "skew"): 0.9}, "a and skew: these two distributions allow only -0.634 to 0.634"),
-        ({("a", "b"): 1.2}, "below 1"),
+        ({("a", "b"): 1.2}, "from -1 to 1"),
         ({("a", "skw"): 0.1}, "did you mean 'skew'"),
         ({("a", "k"): 0.1}, "'k' is a constant"),
         ({("a", "a"): 0.1}, "two different names"),

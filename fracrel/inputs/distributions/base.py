@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from numbers import Real
-from typing import Any, ClassVar, Literal, TypeAlias
+from typing import Any, ClassVar, Literal, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,6 +30,7 @@ class Distribution(ABC):
     mean: float
     std: float
     support: tuple[float, float] = (-math.inf, math.inf)
+    discrete = False
 
     def to_physical(self, u: ArrayLike) -> Array:
         """The values with the same cumulative probability as u."""
@@ -49,6 +50,21 @@ class Distribution(ABC):
     @abstractmethod
     def describe(self) -> dict[str, Any]:
         """The family and its parameters, as plain data."""
+
+    def steps(self) -> tuple[Array, Array]:
+        """The scores at which a discrete variable jumps, and the size of each jump.
+
+        Jumps within 0.004 of each other, and those of a continuous variable, are pooled.
+        """
+        grid = np.linspace(-8.5, 8.5, 4251)
+        x = self.to_physical(grid)
+        cells = np.flatnonzero(np.diff(x))
+        low, high, middle = grid[cells], grid[cells + 1], (x[cells] + x[cells + 1]) / 2
+        for _ in range(36):
+            half = (low + high) / 2
+            past = self.to_physical(half) > middle
+            low, high = np.where(past, low, half), np.where(past, half, high)
+        return high, np.diff(x)[cells]
 
     def drift(self, u: Array) -> tuple[Array, Array]:
         """How the quantiles at u move per unit of the mean, and per unit of the std."""
@@ -127,7 +143,7 @@ class Family(Distribution):
             raise InputError(
                 f"a {self.name} distribution has no '{key}'; {suggest(key, self.parameters)}"
             )
-        if isinstance(value, bool) or not isinstance(value, Real):
+        if not is_number(value):
             raise InputError(f"{key} must be a number, not {value!r}")
         number = float(value)
         open_end = self.name == "truncated-normal" and key in ("lower", "upper")
@@ -162,6 +178,10 @@ class Family(Distribution):
                 f"{key} of a {self.name} distribution must be above {location:g}, not {value:g}"
             )
         return value - location
+
+
+def is_number(value: object) -> TypeGuard[float]:
+    return isinstance(value, Real) and not isinstance(value, bool)
 
 
 def by_tails(u: Array, lower: Callable[[Array], Array], upper: Callable[[Array], Array]) -> Array:

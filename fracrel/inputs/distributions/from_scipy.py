@@ -38,14 +38,14 @@ class Frozen(Distribution):
         if not valid:
             raise InputError("the scipy distribution's parameters are not valid")
         self.source, self.support = source, (lower, upper)
-        self._discrete = not hasattr(getattr(source, "dist", source), "pdf")
+        self.discrete = _is_discrete(source)
         with warnings.catch_warnings(action="ignore"):
             self.mean, self.std = float(source.mean()), float(std())
             self._reach = (-self._sound_to(-1), self._sound_to(1))
             self._tails = [
                 _Tail(source.pdf, float(self._quantiles(np.array([sign * _JOIN]))[0]), sign)
                 for sign, reach, bound in zip((-1, 1), self._reach, self.support, strict=True)
-                if abs(reach) < 8.5 and math.isinf(bound) and not self._discrete
+                if abs(reach) < 8.5 and math.isinf(bound) and not self.discrete
             ]
         self._tails = [tail for tail in self._tails if tail.sound]
 
@@ -59,7 +59,7 @@ class Frozen(Distribution):
         }
 
     def drift(self, u: Array) -> tuple[Array, Array]:
-        if self._discrete or not math.isfinite(self.std):
+        if self.discrete or not math.isfinite(self.std):
             raise InputError("pf has no derivative in this distribution's moments")
         return super().drift(u)
 
@@ -68,11 +68,11 @@ class Frozen(Distribution):
 
     def _sound_to(self, sign: int) -> float:
         """How far out scipy's own quantiles are finite, in order, and true to its tail."""
-        bounded = math.isfinite(self.support[sign > 0]) or self._discrete
+        bounded = math.isfinite(self.support[sign > 0]) or self.discrete
         reach, last = 0.0, float(self._ppf(0.5))
         # A search for a discrete quantile may never end once 1 − p has rounded to 1.
-        steps = [*np.arange(1, 8.1 if self._discrete else 10, 0.5), 12, 16, 24, REACH]
-        for u in steps[: -4 if self._discrete else None]:
+        steps = [*np.arange(1, 8.1 if self.discrete else 10, 0.5), 12, 16, 24, REACH]
+        for u in steps[: -4 if self.discrete else None]:
             try:
                 x = float(self._quantiles(np.array([sign * u], dtype=float))[0])
             except (ArithmeticError, RuntimeError, ValueError):
@@ -88,7 +88,7 @@ class Frozen(Distribution):
         return by_tails(u, self._ppf, self._isf)
 
     def _scores(self, x: Array) -> Array:
-        half = self.source.pmf(x) / 2 if self._discrete else 0
+        half = self.source.pmf(x) / 2 if self.discrete else 0
         return from_tails(self._cdf(x) - half, self._sf(x) + half)
 
     def _physical(self, u: Array) -> Array:
@@ -104,6 +104,13 @@ class Frozen(Distribution):
             far = tail.sign * (x - tail.start) > 0
             u[far] = tail.score(x[far])
         return u
+
+
+def _is_discrete(source: Any) -> bool:
+    if hasattr(source, "ppf"):
+        return not hasattr(getattr(source, "dist", source), "pdf")
+    # The newer random variables all have a density, and some a mass function too.
+    return hasattr(source, "pmf") and bool(source.pmf(source.icdf(0.5)) > 0)
 
 
 class _Tail:

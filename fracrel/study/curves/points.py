@@ -17,8 +17,8 @@ class Point:
 
 
 def spaced(low: float, high: float, count: int, span: float | None) -> list[float]:
-    """Round levels from `low` to `high`, and the study's own level among them."""
-    levels = set() if span is None else {span}
+    """Round levels from `low` to `high`, and the study's own level unless it lies below them."""
+    levels = set() if span is None or span < low else {span}
     if math.isfinite(low) and math.isfinite(high):
         high = max(high, low, *levels)
         wide = low * high > 0 and not 1 / 3 < high / low < 3

@@ -14,6 +14,7 @@ from .points import Point, spaced
 from .readings import Readings
 
 _LEVELS = 20
+_FOR_HALF = 0.2  # the share of the budget that may go on points that have already converged
 
 
 class SampledCurve:
@@ -44,8 +45,7 @@ class SampledCurve:
         levels = request.levels or self._levels(tail)
         while self._f.remaining:
             wanted = [tail.at(level) for level in (*levels, *map(tail.quantile, request.targets))]
-            # Samples are cheap, and a reader takes in many points at once, so aim for half.
-            if all(at.within(self._tolerance / 2) or not at.pf for at in wanted):
+            if not any(map(self._worth_more, wanted)):
                 break
             evaluator.progress("curve")
             tail = self._draw()
@@ -62,6 +62,15 @@ class SampledCurve:
             if share >= 0.001:
                 sentences.append(f"{text.rstrip('.')} (up to {min(share, 1):.1%} of a point's pf).")
         return sentences
+
+    def _worth_more(self, at: Sampled) -> bool:
+        """Whether a point needs more samples, and can converge with those that are left."""
+        # Samples are cheap, and a reader takes in many points at once, so aim for half at first.
+        early = self._f.calls < _FOR_HALF * self._f.max_calls
+        if not at.pf or at.within(self._tolerance / (2 if early else 1)):
+            return False
+        needed = len(self._values) * (2 * at.cov / self._tolerance) ** 2
+        return needed < len(self._values) + self._f.remaining
 
     def _draw(self) -> Tail:
         """A quarter more samples, and at least one chunk."""

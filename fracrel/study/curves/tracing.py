@@ -33,6 +33,7 @@ def with_curve(result: Result, curve: Curve, evaluator: Evaluator, max_calls: in
         tracer = LearnedCurve(readings, request, rng)
     points, targets = tracer.trace()
     warnings = [*_shortfalls(points, targets), *tracer.warnings(points + targets)]
+    points = [*_own_point(result, request, points), *points]
     record = {
         "output": request.output,
         "unit": request.unit,
@@ -44,6 +45,15 @@ def with_curve(result: Result, curve: Curve, evaluator: Evaluator, max_calls: in
     }
     warnings = [*result.warnings, *(f"On the curve: {warning}" for warning in warnings)]
     return replace(result, curves=(record,), warnings=warnings)
+
+
+def _own_point(result: Result, request: Request, points: Sequence[Point]) -> list[Point]:
+    """The study's answer, where its level lies below the automatic ones."""
+    if request.levels or request.span is None or request.scale < 0 or not points:
+        return []
+    sound = result.converged and result.interval[0] < result.pf < points[0].pf
+    below = request.span < points[0].level
+    return [Point(request.span, result.pf, result.interval, True)] if sound and below else []
 
 
 def _shortfalls(points: Sequence[Point], targets: Sequence[Point]) -> list[str]:
