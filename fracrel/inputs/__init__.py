@@ -28,6 +28,9 @@ class Inputs:
     variables in order; they are met through the Nataf model. `units` names each variable's unit.
     """
 
+    system: str | None = None
+    """The unit system that a case file declares, in which its results are shown."""
+
     def __init__(
         self,
         variables: Mapping[str, Any],
@@ -67,7 +70,7 @@ class Inputs:
     @cached_property
     def unmixing(self) -> Array:
         """The inverse of `mixing`, but for the directions in which the scores hardly vary."""
-        return np.linalg.pinv(self.mixing, _THIN / np.linalg.norm(self.mixing, 2))
+        return np.linalg.pinv(self.mixing, _THIN / np.linalg.norm(self.mixing, 2)).astype(float)
 
     @cached_property
     def tied(self) -> tuple[str, ...]:
@@ -85,7 +88,11 @@ class Inputs:
         if taken := [name for name in names if name in self._variables]:
             raise InputError(f"variable '{taken[0]}': the solver uses this name; choose another")
         added = dict.fromkeys(names, Uniform(lower=0, upper=1))
-        return Inputs(self._variables | added, self.correlation, self.units) if added else self
+        if not added:
+            return self
+        more = Inputs(self._variables | added, self.correlation, self.units)
+        more.system = self.system
+        return more
 
     def to_physical(self, u: ArrayLike) -> dict[str, Array]:
         """Every input's values, constants included, at (..., d) standard normal points."""

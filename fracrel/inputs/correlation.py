@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 from functools import cache
+from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -93,7 +94,7 @@ def _semidefinite(matrix: Array, names: Sequence[str], slack: float, cause: str)
     scale = np.sqrt(np.diag(mended))
     mended /= np.outer(scale, scale)
     if np.abs(mended - matrix).max() > slack:
-        among = ", ".join(names[k] for k in np.flatnonzero(abs(vectors[:, 0]) > 1e-6))
+        among = ", ".join(compress(names, abs(vectors[:, 0]) > 1e-6))
         raise InputError(
             f"correlation: the coefficients among {among} {cause} (the matrix is not positive "
             f"definite: its least eigenvalue is {values[0]:.2g})"

@@ -20,7 +20,6 @@ class Form(Method):
     """pf = Φ(−β), where β is the distance to the design point."""
 
     name: ClassVar[str] = "form"
-    takes_discrete: ClassVar[bool] = False
     step: float = Field(STEP, gt=0, le=1)
     iterations: int = Field(50, ge=1)
 

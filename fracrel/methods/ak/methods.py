@@ -48,7 +48,6 @@ class _AdaptiveKriging(Method):
     kernel: KernelName = "gaussian"
     trend: Trend = "constant"
 
-    takes_discrete: ClassVar[bool] = False
     _estimator: ClassVar[type[Estimator]] = Population
     _own_rule: ClassVar[bool] = False
     """Whether the stopping rule belongs to the method, and not to its learning function."""
