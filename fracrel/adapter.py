@@ -1,12 +1,13 @@
 """The base of every adapter: its fields are its settings, and its author writes `run`."""
 
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import BaseModel
 
 from .errors import InputError
 from .reading.validation import Key, dotted
-from .settings import Setting, Settings
+from .settings import Setting, Settings, bare_unit
 from .settings.identity import settings_digest
 from .solver import Solver
 
@@ -33,6 +34,25 @@ class Adapter(Settings, Solver):
     def fingerprint(self) -> str:
         """A digest of the class, the settings, their units and the contents of their files."""
         return settings_digest(self)
+
+    def input_units(self) -> Mapping[str, str]:
+        """Each variable's unit by the settings that name it, unless they disagree."""
+        found: dict[str, set[str]] = {}
+        for setting in _settings(self):
+            if setting.variable is not None and (unit := setting.measured.unit):
+                own = bare_unit(unit, setting.source)
+                found.setdefault(setting.variable, set()).add(own)
+        return {name: taken.pop() for name, taken in found.items() if len(taken) == 1}
+
+
+def _settings(value: object) -> Iterator[Setting]:
+    if isinstance(value, BaseModel):
+        value = [getattr(value, name) for name in type(value).model_fields]
+    if isinstance(value, Setting):
+        yield value
+    elif isinstance(value, dict | list | tuple):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _settings(item)
 
 
 def _bound(value: Any, key: Key, inputs: "Inputs", faults: list[str]) -> Any:

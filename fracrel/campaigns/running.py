@@ -11,6 +11,7 @@ from ..result import Step
 from ..result.wording import number
 from ..settings.text import settings_text
 from ..solver import working_in
+from ..solver.units import StudyUnits
 from ..store.database import Run
 from ..study.estimation import checked_options, versions
 from ..study.runner import Runner
@@ -154,7 +155,7 @@ class Conductor:
             "design": " and ".join(design),
             "inputs": base.inputs.describe(),
             "model": model,
-            "settings": settings_text(job.solver),
+            "settings": settings_text(job.solver, StudyUnits.of(job.solver, base.inputs)),
             "method": base.method.name,
             **base.options,
             "fingerprint": job.fingerprint,

@@ -124,6 +124,7 @@ def build_case(data: Mapping[str, Any], path: Path, store: Path | None = None) -
             with about("units"):
                 system = choose(system, units.SYSTEMS, "unit system")
         inputs = build_inputs(data["variables"], data.get("correlation"), system)
+        inputs.system = system
         source = Source(path.parent, system, frozenset(data["variables"]))
         options = validate(_Study, data.get("study", {}), source, "study").model_dump()
         if "cluster" in data:
@@ -181,7 +182,7 @@ def _solver(table: Mapping[str, Any], source: Source, inputs: Inputs) -> Adapter
     with about("solver.adapter"):
         if name is None:
             raise InputError(f"missing; choose from: {', '.join(plugins.adapter_names())}")
-        kind = plugins.adapter(choose(name, plugins.adapter_names(), "adapter"))
+        kind = plugins.adapter(name, source)
     solver = validate(kind, settings, source, "solver")
     try:
         return solver.bind(inputs)

@@ -1,7 +1,7 @@
 """Figures as plain data, so that adapters can supply them and the store can keep them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 if TYPE_CHECKING:
@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 Style = Literal[
     "line",
     "points",
+    "joined-points",
     "limit",
     "bars",
     "region",
@@ -74,8 +75,23 @@ class Chart:
         """The inverse of `dataclasses.asdict`."""
         return cls(**{**data, "series": [Series(**series) for series in data["series"]]})
 
+    def scaled(self, x: float, y: float) -> "Chart":
+        """This chart with its values along each axis multiplied, as for another unit."""
+        series = [
+            replace(
+                s, x=_times(s.x, x), y=_times(s.y, y), low=_times(s.low, y), high=_times(s.high, y)
+            )
+            for s in self.series
+        ]
+        marks = [(place * x, text) for place, text in self.marks]
+        return replace(self, series=series, marks=marks, y_range=_times(self.y_range, y))
+
     def figure(self) -> "Figure":
         """This chart as a matplotlib figure."""
         from .drawing import draw
 
         return draw(self)
+
+
+def _times(values: Sequence[float] | None, scale: float) -> Any:
+    return values and tuple(value * scale for value in values)

@@ -150,7 +150,8 @@ def _series(axes: Axes, series: "Series", looks: Iterator[tuple[str, str]]) -> A
         return axes.plot(x, y, "o", color=colour, ms=2 if crowd else 4.5, mew=0)[0]
     if series.low is not None and series.high is not None:
         axes.fill_between(x, series.low, series.high, color=colour, alpha=0.17, lw=0)
-    return axes.plot(x, y, color=colour, ls=dashes, lw=1.5, marker="o" if len(x) == 1 else "")[0]
+    marker = "o" if len(x) == 1 or series.style == "joined-points" else ""
+    return axes.plot(x, y, color=colour, ls=dashes, lw=1.5, marker=marker, ms=4.5, mew=0)[0]
 
 
 def _legend(figure: Figure, entries: list[tuple[Any, str]]) -> None:

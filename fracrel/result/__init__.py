@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..charts import Chart
+from ..solver.units import StudyUnits
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -62,6 +63,9 @@ class Result:
     charts: Sequence[Chart] = ()
     curves: Sequence[Mapping[str, Any]] = ()
     variants: Mapping[str, "Result"] = field(default_factory=dict)
+    input_units: Mapping[str, str] = field(default_factory=dict)
+    g_unit: str = ""
+    unit_system: str | None = None
 
     def __post_init__(self) -> None:
         for item in fields(self):
@@ -72,6 +76,12 @@ class Result:
     def beta(self) -> float:
         """The reliability index, −Φ⁻¹(pf)."""
         return -float(ndtri(self.pf))
+
+    @property
+    def study_units(self) -> StudyUnits:
+        """The units of its values, with their conversion to those in which they are shown."""
+        inputs = {**self.units, **self.input_units}
+        return StudyUnits(self.unit_system, inputs, self.output_units, self.g_unit)
 
     def figures(self) -> dict[str, "Figure"]:
         """The report's plots as matplotlib figures, by title."""

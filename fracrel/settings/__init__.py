@@ -18,6 +18,7 @@ from ..errors import InputError, quoted, suggest
 from ..reading.text import Contents, read, read_text
 from ..reading.validation import Source, explain, keys_of, known_keys
 from ..solver.functions import Function as Function
+from ..solver.units import system_unit
 
 if TYPE_CHECKING:
     from ..inputs import Inputs
@@ -75,6 +76,11 @@ def marked(setting: FieldInfo, mark: type) -> bool:
     return any(given is mark or isinstance(given, mark) for given in setting.metadata)
 
 
+def bare_unit(unit: str, source: Source | None) -> str:
+    """The unit of a number written with none, for a setting that is measured in `unit`."""
+    return system_unit(unit, source.system) if source and source.system else unit
+
+
 @dataclass(frozen=True)
 class Measured:
     """The unit in which an adapter wants a `Setting`, and the range of a constant in that unit."""
@@ -122,6 +128,7 @@ class Measured:
         if not named:
             try:
                 value, unit = units.split(given)
+                written = f"{value:.8g} {unit}" if unit else None
                 if value != 0 or unit:
                     advice = (
                         f'{value:g} has no unit; write "{value:g} <unit>" (such as {self.unit})'
@@ -132,7 +139,7 @@ class Measured:
                 if not re.fullmatch(r"\d[a-zA-Z](\d|_\w+)?", str(given)):
                     raise
             else:
-                return Setting(self.check(value))
+                return Setting(self.check(value), written=written)
         return Setting(None, str(given), measured=self, source=source)
 
     def _unit(self, given: object, info: core_schema.ValidationInfo) -> "Unit":
@@ -155,6 +162,7 @@ class Setting:
     scale: float = 1.0
     measured: Measured = field(default=Measured(""), repr=False)
     source: Source | None = field(default=None, repr=False, compare=False)
+    written: str | None = field(default=None, repr=False, compare=False)
 
     def __call__(self, x: Mapping[str, Value]) -> Value | float:
         """The value in the adapter's unit, at one point or at arrays of them."""

@@ -1,23 +1,50 @@
 """An adapter's settings as text, so that a study's record says what model it ran."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import get_args
 
 from pydantic import BaseModel
 
-from ..reading.validation import Key, dotted
+from ..reading.validation import Key, dotted, spelled
+from ..solver.units import StudyUnits
 from . import File, Measured, NoEffect, Setting, Unit, marked
 
 _MOST_ITEMS = 20
 _LONGEST = 300
 
 
-def settings_text(solver: object) -> dict[str, str]:
-    """Every setting that can change G, defaults included, by its key in a case file."""
-    return dict(_entries(solver, ())) if isinstance(solver, BaseModel) else {}
+def settings_text(solver: object, units: StudyUnits) -> dict[str, str]:
+    """Every setting that can change G, defaults included, by its key in a case file.
+
+    A quantity is in the unit that it was written in, or else in the study's.
+    """
+    entries = _entries(solver, ()) if isinstance(solver, BaseModel) else ()
+    texts = {dotted(key): _text(value, unit, units) for key, value, unit in entries}
+    return {
+        key: text if len(text) <= _LONGEST else f"{text[:_LONGEST]} …"
+        for key, text in texts.items()
+        if text
+    }
 
 
-def _entries(value: object, key: Key, unit: str = "") -> Iterator[tuple[str, str]]:
+def declared_unit(holder: object, path: Sequence[str]) -> str:
+    """The unit that a setting is measured in. The path counts the items of a list from 1."""
+    unit = ""
+    for part in path:
+        if isinstance(holder, BaseModel):
+            fields = {f.alias or name: (name, f) for name, f in type(holder).model_fields.items()}
+            if (key := spelled(part, fields)) is None:
+                return ""
+            name, field = fields[key]
+            holder, unit = getattr(holder, name), _unit((*field.metadata, field.annotation))
+        elif isinstance(holder, list | tuple):
+            holder = {str(place): item for place, item in enumerate(holder, 1)}.get(part)
+        else:
+            holder = holder.get(part) if isinstance(holder, Mapping) else None
+    return unit
+
+
+def _entries(value: object, key: Key, unit: str = "") -> Iterator[tuple[Key, object, str]]:
     if isinstance(value, BaseModel):
         for name, field in type(value).model_fields.items():
             if not marked(field, NoEffect):
@@ -33,9 +60,9 @@ def _entries(value: object, key: Key, unit: str = "") -> Iterator[tuple[str, str
         for place, item in enumerate(value[:_MOST_ITEMS]):
             yield from _entries(item, (*key, place))
         if len(value) > _MOST_ITEMS:
-            yield dotted(key), f"{len(value):,} in all"
-    elif value is not None and (text := _text(value, unit)):
-        yield dotted(key), text if len(text) <= _LONGEST else f"{text[:_LONGEST]} …"
+            yield key, f"{len(value):,} in all", ""
+    elif value is not None:
+        yield key, value, unit
 
 
 def _unit(marks: tuple[object, ...]) -> str:
@@ -44,17 +71,18 @@ def _unit(marks: tuple[object, ...]) -> str:
     return next(filter(None, units), "")
 
 
-def _text(value: object, unit: str) -> str:
+def _text(value: object, unit: str, units: StudyUnits) -> str:
     if isinstance(value, Setting):
         if value.variable is not None:
             return f"the input {value.variable}"
-        return f"{value.value:.8g} {unit}".rstrip()
+        amount = f"{units.convert(value.value, unit):.8g} {units.shown(unit)}"
+        return value.written or amount.rstrip()
     if isinstance(value, File):
         return f"{value.name} (SHA-256 {value.fingerprint()[:12]}…)"
     if isinstance(value, Unit):
         return value.text or ""
     if isinstance(value, list | tuple):
-        return ", ".join(_text(item, unit) for item in value[:_LONGEST])
+        return ", ".join(_text(item, unit, units) for item in value[:_LONGEST])
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, str | int | float):

@@ -66,8 +66,16 @@ class Solver(ABC):
         return ()
 
     def output_unit(self, output: str) -> str | None:
-        """The unit of a named output, if known, so that a curve's levels may carry units."""
+        """The unit of a named output, if known. It is shown in the case's system of units."""
         return None
+
+    def g_unit(self) -> str | None:
+        """The unit of G, if it has one."""
+        return None
+
+    def input_units(self) -> Mapping[str, str]:
+        """The unit in which each input is taken if it was given none, where that is known."""
+        return {}
 
     def span(self, output: str) -> float | None:
         """The level of an output that the study is about, such as a target life, for a curve."""
@@ -78,7 +86,7 @@ class Solver(ABC):
         return {}
 
     def charts(self, runs: Mapping[str, tuple[Mapping[str, float], Outcome]]) -> Sequence[Chart]:
-        """Figures for the report, from a few labelled runs."""
+        """Figures for the report, from a few labelled runs. Label an axis as "K [MPa√m]"."""
         return ()
 
 

@@ -49,6 +49,7 @@ MIGRATIONS: list[Sequence[str]] = [
             UNIQUE (solver, point))""",
     ),
     ("ALTER TABLE runs ADD COLUMN reading INTEGER NOT NULL DEFAULT 0",),
+    ("ALTER TABLE solvers ADD COLUMN study_units TEXT",),
 ]
 
 

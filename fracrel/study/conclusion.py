@@ -8,11 +8,14 @@ from ..methods.interface import Estimate
 from ..outcomes import Crash, Outcome
 from ..result import Result
 from ..solver import Solver, working_in
+from ..solver.units import StudyUnits
 from ..workers.job import Point
 from .evaluator import Evaluator
 
 
-def conclude(evaluator: Evaluator, estimate: Estimate, method: str, seed: int) -> Result:
+def conclude(
+    evaluator: Evaluator, estimate: Estimate, method: str, seed: int, units: StudyUnits
+) -> Result:
     job, tally = evaluator.job, evaluator.tally
     crash_share, shares = tally.shares(estimate, evaluator.rerun if evaluator.cheap else None)
     warnings = [*estimate.warnings, *tally.sentences(crash_share, shares)]
@@ -26,8 +29,10 @@ def conclude(evaluator: Evaluator, estimate: Estimate, method: str, seed: int) -
             "bound. Mend their cause and retry them, or return FAILED where a crash means failure.",
         )
     u, g = tally.remembered()
-    insight = explain(estimate, job.inputs, (job.inputs.to_physical(u), g))
+    insight = explain(estimate, job.inputs, (job.inputs.to_physical(u), g), units)
     runs = _telling_runs(evaluator, insight["design_points"])
+    outputs = dict.fromkeys(name for _, outcome in runs.values() for name in outcome.outputs)
+    stated = units.with_outputs(job.solver, outputs).outputs
     charts: Sequence[Chart] = ()
     with working_in(job.folder):
         model = dict(job.solver.describe())
@@ -54,12 +59,10 @@ def conclude(evaluator: Evaluator, estimate: Estimate, method: str, seed: int) -
             for label, (_, outcome) in runs.items()
             if outcome.outputs
         },
-        output_units={
-            name: unit
-            for _, outcome in runs.values()
-            for name in outcome.outputs
-            if (unit := job.solver.output_unit(name))
-        },
+        output_units={name: stated[name] for name in outputs if name in stated},
+        input_units=units.inputs,
+        g_unit=units.g,
+        unit_system=units.system,
         charts=charts,
         **insight,
     )

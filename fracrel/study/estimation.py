@@ -24,6 +24,7 @@ from ..result.wording import counted
 from ..settings.text import settings_text
 from ..solver import Solver
 from ..store.journal import Journal
+from ..store.units import UnitRecord
 from ..workers import blas
 from ..workers.cluster import Cluster
 from ..workers.job import Job
@@ -117,6 +118,8 @@ def run_study(
     def study(job: Job, variant: str | None) -> Result:
         cheap = job.solver.cheap and runner.launches(job)
         budget = max_calls or chosen.default_calls(job.inputs.dimension, cheap)
+        shelf = runner.shelf(job)
+        record = UnitRecord(runner.store, shelf, job.solver, job.inputs)
         description = {
             "inputs": job.inputs.describe(),
             "method": chosen.name,
@@ -126,16 +129,17 @@ def run_study(
             "max_calls": budget,
             "on_crash": on_crash,
             "fingerprint": job.fingerprint,
-            "settings": settings_text(job.solver),
+            "settings": settings_text(job.solver, record.units),
+            "uniforms": list(job.solver.uniforms()),
             "variant": variant,
             "versions": versions(),
         }
-        shelf = runner.shelf(job)
         if retry_crashes:
             runner.store.retry_crashes(shelf)
         journal = Journal(runner.store, shelf, str(label), description, batch or runner.workers)
 
         def listener(step: Step) -> None:
+            record.note_runs(journal.used)
             if progress is not None:
                 progress(replace(step, phase=f"{variant}: {step.phase}") if variant else step)
 
@@ -143,7 +147,7 @@ def run_study(
             return Evaluator(runner, job, journal, float(tolerance), budget, on_crash, listener)
 
         try:
-            result = _solve(evaluator, chosen, seed, curve, max_calls)
+            result = _solve(evaluator, record, chosen, seed, curve, max_calls)
             result = replace(result, warnings=[*result.warnings, *_misread(journal, job)])
             if variant is None and runner.launches(job):
                 others = job.solver.variants().items()
@@ -164,6 +168,7 @@ def run_study(
 
 def _solve(
     fresh: Callable[[], Evaluator],
+    record: UnitRecord,
     method: Method,
     seed: int,
     curve: Curve | None,
@@ -178,7 +183,7 @@ def _solve(
                     check_output(output, evaluator.run_medians().outcome)
                 found = method.run(evaluator, np.random.default_rng(seed))
                 evaluator.run_medians()
-                result = conclude(evaluator, found, method.name, seed)
+                result = conclude(evaluator, found, method.name, seed, record.units)
                 return result if curve is None else with_curve(result, curve, evaluator, max_calls)
             except Diverged as diverged:
                 evaluator.journal.restart(diverged.runs)

@@ -6,6 +6,7 @@ import numpy as np
 
 from fracrel.arrays import Array
 from fracrel.inputs import Inputs
+from fracrel.solver.units import StudyUnits
 
 from ..interface import Estimate
 from .importance import importance
@@ -18,11 +19,15 @@ __all__ = ["Runs", "explain"]
 _MOST_POINTS = 40_000
 
 
-def explain(estimate: Estimate, inputs: Inputs, runs: Runs | None = None) -> dict[str, Any]:
+def explain(
+    estimate: Estimate, inputs: Inputs, runs: Runs | None = None, units: StudyUnits | None = None
+) -> dict[str, Any]:
     """The fields of a `Result` that follow from an estimate, with no solver call."""
     failures = thinned(estimate.failures, _MOST_POINTS) if 0 < estimate.pf < 1 else None
     regions = find_regions(estimate, failures)
     shares = importance(regions, inputs)
+    units = units or StudyUnits(inputs=inputs.units)
+    chart = limit_state(estimate.surrogate, failures, regions, shares, inputs, runs, units)
     return {
         "design_points": [_physical(region.point, inputs) for region in regions],
         "region_shares": [region.share for region in regions],
@@ -33,7 +38,7 @@ def explain(estimate: Estimate, inputs: Inputs, runs: Runs | None = None) -> dic
             for name, value in inputs.distributions.items()
         },
         "units": dict(inputs.units),
-        "limit_state": limit_state(estimate.surrogate, failures, regions, shares, inputs, runs),
+        "limit_state": chart,
     }
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from fracrel.arrays import Array, Mask, Vectorised
 from fracrel.charts import Chart, Series, Style
 from fracrel.inputs import Inputs
+from fracrel.solver.units import StudyUnits, with_unit
 
 from ..interface import Failures
 from .regions import Region, resample
@@ -27,12 +28,13 @@ def limit_state(
     importance: Mapping[str, float],
     inputs: Inputs,
     runs: Runs | None,
+    units: StudyUnits,
 ) -> Chart | None:
     """With one random input, G against it."""
     names = sorted(list(importance or inputs.names)[:2], key=inputs.names.index)
-    labels = [f"{n} [{inputs.units[n]}]" if inputs.units.get(n) else n for n in names]
+    labels = [with_unit(name, units.inputs.get(name)) for name in names]
     if inputs.dimension == 1:
-        return _one_input(names[0], labels[0], regions, inputs, runs)
+        return _one_input(names[0], labels[0], regions, inputs, runs, units)
 
     def plotted(label: str, u: Array, style: Style) -> Series:
         x = inputs.to_physical(u)
@@ -87,15 +89,20 @@ def _marks(x: Array, y: Array, g: Array) -> list[Series]:
 
 
 def _one_input(
-    name: str, label: str, regions: Sequence[Region], inputs: Inputs, runs: Runs | None
+    name: str,
+    label: str,
+    regions: Sequence[Region],
+    inputs: Inputs,
+    runs: Runs | None,
+    units: StudyUnits,
 ) -> Chart | None:
     if runs is None or not len(runs[1]):
         return None
-    x, g = runs
+    x, g = runs[0], runs[1] * units.convert(1.0, units.g)
     return Chart(
         "Limit state",
         label,
-        "G",
+        units.heading("G", units.g),
         _marks(x[name], np.where(np.isfinite(g), g, 0), g),
         caption="" if np.isfinite(g).all() else "Runs with no value are drawn at G = 0.",
         marks=[(float(inputs.to_physical(r.point)[name]), "design point") for r in regions],
