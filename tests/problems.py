@@ -8,7 +8,7 @@ class Direct:
         self.g, self.dimension, self.tolerance = g, dimension, tolerance
         self.max_calls, self.batch, self.cheap = max_calls, batch, cheap
         self.calls = 0
-        self.mixing = np.eye(dimension)
+        self.mixing, self.jumps, self.on_crash = np.eye(dimension), {}, "fail"
         self.batches, self.steps, self.transitions = [], [], []
 
     @property
@@ -25,7 +25,11 @@ class Direct:
     def sample(self, u):
         assert len(u) <= self.remaining, "the method overspent its budget"
         self.calls += len(u)
-        return np.asarray(self.g(u), dtype=float)
+        g = np.asarray(self.g(u), dtype=float)
+        return np.where(np.isnan(g), -np.inf, g)
+
+    def crashed(self, u):
+        return np.isnan(self.g(u)) if len(u) else np.zeros(0, bool)
 
     def earlier(self):
         return np.empty((0, self.dimension)), np.empty(0)

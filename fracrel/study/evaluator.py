@@ -1,10 +1,11 @@
 """The `Problem` that a method sees: points in, G out, with the store and crash policy between."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Mask
 from ..outcomes import Crash, Outcome, Outcomes
 from ..result import Step, Transition
 from ..store import reuse
@@ -40,6 +41,7 @@ class Evaluator:
         self.runner, self.job, self.journal = runner, job, journal
         self.dimension, self.tolerance = job.inputs.dimension, tolerance
         self.cheap = job.solver.cheap and runner.launches(job)
+        self.on_crash = on_crash
         self.tally = Tally()
         self.new_calls = 0
         self.history: list[Step] = []
@@ -50,6 +52,7 @@ class Evaluator:
         self.remaining = budget - 1  # One run is set aside for the medians.
         self._origin_is_free = True
         self._where: dict[int, Array] = {}
+        self._crashed: set[bytes] = set()
         self._earlier: tuple[Array, Array] | None = None
         self._step = Step(0, "starting", None, None)
 
@@ -64,6 +67,11 @@ class Evaluator:
     @property
     def mixing(self) -> Array:
         return self.job.inputs.mixing
+
+    @cached_property
+    def jumps(self) -> Mapping[int, Array]:
+        variables = enumerate(self.job.inputs.distributions.values())
+        return {k: variable.steps()[0] for k, variable in variables if variable.discrete}
 
     def marginals(self, z: Array) -> Array:
         return self.job.inputs.marginals(z)
@@ -85,6 +93,9 @@ class Evaluator:
             )
         self.new_calls += len(u)
         return np.where(np.isnan(g), -np.inf, g)
+
+    def crashed(self, u: Array) -> Mask:
+        return np.array([row.tobytes() in self._crashed for row in u], bool)
 
     def earlier(self) -> tuple[Array, Array]:
         if self._earlier is None:
@@ -182,6 +193,7 @@ class Evaluator:
         if chosen and self.medians is None:
             self.medians = runs[0]
         g = np.array([run.outcome.number for run in runs])
+        self._crashed.update(row.tobytes() for row in u[np.isnan(g)])
         return np.where(np.isnan(g), -np.inf, g)
 
     def _before_launch(self, stored: list[Run]) -> None:
