@@ -18,12 +18,15 @@ def check(case_file: CaseFile, out: Out = None) -> None:
 
     A case file can run programs, and so can this check.
     """
+    from ..methods.discrete import check_discrete
     from ..reading.validation import about
     from ..study.curves.readings import check_output
     from ..workers.job import prepare
 
     with solver_output_aside():
         case = case_of(case_file, out)
+        with about(case.path):
+            check_discrete(case.method.name, case.inputs)
         campaign = _campaign(case)
         job = prepare(
             case.solver, case.inputs, case.folder if out or case.folder.is_dir() else None

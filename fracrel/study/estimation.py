@@ -17,6 +17,7 @@ import numpy as np
 from .. import __version__, methods
 from ..errors import FracrelError, InputError, suggest
 from ..inputs import Inputs
+from ..methods.discrete import check_discrete
 from ..methods.interface import Method
 from ..result import Result, Step
 from ..result.curves import curve_charts
@@ -223,6 +224,7 @@ def checked_options(
         method = method()
     if not isinstance(method, Method):
         raise InputError(f"method must be a name or a method object, not {method!r}")
+    check_discrete(method.name, inputs)
     if not isinstance(tolerance, Real) or not 0 < float(tolerance) < 1:
         raise InputError(f"tolerance must lie between 0 and 1 (0.1 is 10%), not {tolerance!r}")
     if on_crash not in _POLICIES:

@@ -11,7 +11,7 @@ from fracrel.solver.units import StudyUnits
 from ..interface import Estimate
 from .importance import importance
 from .limit_state import Runs, limit_state
-from .regions import find_regions, thinned
+from .regions import find_regions, on_steps, thinned
 from .sensitivity import sensitivity
 
 __all__ = ["Runs", "explain"]
@@ -24,7 +24,7 @@ def explain(
 ) -> dict[str, Any]:
     """The fields of a `Result` that follow from an estimate, with no solver call."""
     failures = thinned(estimate.failures, _MOST_POINTS) if 0 < estimate.pf < 1 else None
-    regions = find_regions(estimate, failures)
+    regions = [on_steps(region, inputs) for region in find_regions(estimate, failures)]
     shares = importance(regions, inputs)
     units = units or StudyUnits(inputs=inputs.units)
     chart = limit_state(estimate.surrogate, failures, regions, shares, inputs, runs, units)

@@ -18,10 +18,9 @@ _VARIANCES = 1 - _MEANS * (_MEANS - _LIMITS)
 
 def importance(regions: Sequence[Region], inputs: Inputs) -> dict[str, float]:
     """Shares that sum to one, largest first: FORM's α² for a plane, and γ² with correlation."""
-    unmix = np.asarray(np.linalg.inv(inputs.mixing), dtype=float)
     total = np.zeros(inputs.dimension)
     for region in regions:
-        scores = _scores(region, unmix)
+        scores = _scores(region, inputs.unmixing)
         if scores.sum() > 0:
             total += region.share * scores / scores.sum()
     if not total.sum() > 0:

@@ -42,7 +42,7 @@ def limit_state(
 
     series, notes = [], []
     marks = _marks(runs[0][names[0]], runs[0][names[1]], runs[1]) if runs else []
-    if surrogate is not None and regions:
+    if surrogate is not None and regions and not inputs.tied:
         series += _slice(surrogate, regions, inputs, names, marks)
         notes.append("The limit state is the surrogate's.")
         if inputs.dimension > 2:
@@ -128,7 +128,7 @@ def _slice(
         scores = np.linspace(span.min(), span.max(), _GRID)
         z[..., k] = scores.reshape(shape)
         axes.append(distribution.to_physical(scores))
-    g = surrogate(z.reshape(-1, inputs.dimension) @ np.linalg.inv(inputs.mixing).T)
+    g = surrogate(z.reshape(-1, inputs.dimension) @ inputs.unmixing.T)
     top = float(np.abs(g[np.isfinite(g)]).max(initial=1e-300))
     g = np.nan_to_num(g, nan=top, posinf=top, neginf=-top).reshape(_GRID, _GRID)
     contours: Any = contour_generator(

@@ -1,12 +1,13 @@
 """Separate failure regions, and the design point of each, in standard normal space."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import chdtr, ndtr, ndtri
 
 from fracrel.arrays import Array, Mask, Vectorised
+from fracrel.inputs import Inputs
 
 from ..interface import Estimate, Failures
 
@@ -65,6 +66,21 @@ def find_regions(estimate: Estimate, failures: Failures | None) -> list[Region]:
         if 0 < len(large) < len(regions):
             regions = _divide(failures, large)
     return sorted(regions, key=lambda region: -region.share)
+
+
+def on_steps(region: Region, inputs: Inputs) -> Region:
+    """The region with its point among the failures that have its likeliest discrete values.
+
+    The nearest failure lies on the edge of a step, where the least error gives another value.
+    """
+    if not inputs.discrete or region.failures is None or not region.point.any():
+        return region
+    u = region.failures.points[resample(region.failures.weights, _SEARCH_POINTS)]
+    x = inputs.to_physical(u)
+    values = np.column_stack([x[name] for name in inputs.discrete])
+    states, counts = np.unique(values, axis=0, return_counts=True)
+    u = u[(values == states[counts.argmax()]).all(axis=1)]
+    return replace(region, point=_nearest(u[np.argsort((u**2).sum(axis=1))]).mean(axis=0))
 
 
 def _divide(failures: Failures, points: list[Array]) -> list[Region]:
@@ -133,13 +149,18 @@ def _cap(u: Array, level: float) -> Mask:
     return cap
 
 
+def _nearest(u: Array) -> Array:
+    """The first of failures sorted by radius: more of them, the more dimensions there are."""
+    return u[: max(1, round(len(u) * min(1.0, 0.005 * u.shape[1] ** 2)))]
+
+
 def _likeliest(u: Array) -> Array:
     """A design point from failures sorted by radius.
 
     In many dimensions the nearest failure is far to one side of it, so the nearest are averaged
     for a direction. The distance is that of the paraboloid about it that best underlies them.
     """
-    nearest = u[: max(1, round(len(u) * min(1.0, 0.005 * u.shape[1] ** 2)))]
+    nearest = _nearest(u)
     direction = _unit(nearest.mean(axis=0))
     depth = nearest @ direction
     aside = (nearest**2).sum(axis=1) - depth**2

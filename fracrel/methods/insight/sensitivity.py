@@ -32,10 +32,12 @@ def sensitivity(
         u, weights = _planes(pf, regions)
     else:
         u, weights = failures.points, failures.weights
-    unmix = np.linalg.inv(inputs.mixing)
+    unmix = inputs.unmixing
     z, y, precision = inputs.mixing @ u.T, unmix.T @ u.T, (unmix**2).sum(axis=0)
     found = {}
     for k, (name, distribution) in enumerate(inputs.distributions.items()):
+        if name in inputs.tied:
+            continue
         try:
             if failures is None:
                 slopes = [float(weights @ (y[k] * w)) for w in _shifts(distribution, z[k])]
