@@ -11,6 +11,7 @@ from fracrel.errors import InputError
 from fracrel.reading.validation import about
 from fracrel.settings import Settings
 from fracrel.solver import Solver
+from fracrel.solver.units import StudyUnits
 
 
 def _unit(text: str) -> str:
@@ -71,8 +72,8 @@ class Curve(Settings):
     output_unit: _Unit | None = None
     max_calls: int | None = Field(None, ge=1)
 
-    def request(self, solver: Solver) -> Request:
-        """This curve, checked against the solver's units."""
+    def request(self, solver: Solver, system: str | None = None) -> Request:
+        """This curve, checked against the solver's units. Bare levels are in `system`."""
         own = solver.output_unit(self.output)
         if own is not None and self.output_unit not in (None, own):
             raise InputError(f"curve.output_unit: the solver gives '{self.output}' in '{own}'")
@@ -81,7 +82,7 @@ class Curve(Settings):
         written = {unit for _, unit in given}
         if None in written and len(written) > 1 and self.unit is None:
             raise InputError("curve.levels: give every level a unit, or set curve.unit")
-        unit = self.unit or (given[0][1] if given else None) or own or ""
+        unit = self.unit or (given[0][1] or StudyUnits(system).shown(own) if given else own) or ""
         with about("curve.unit" if self.unit else "curve.levels"):
             size = self._size(unit, own)
             sizes = [self._size(named or unit, own) for _, named in given]

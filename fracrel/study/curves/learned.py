@@ -7,10 +7,10 @@ import numpy as np
 from scipy.special import ndtri
 
 from fracrel import methods
-from fracrel.arrays import Array
+from fracrel.arrays import Array, Mask
 
 from .curve import Request
-from .points import Point, spaced
+from .points import NEARLY_ALL, Point, spaced
 from .readings import Readings
 
 _LEVELS = 8
@@ -26,7 +26,8 @@ class _AtLevel:
     def __init__(self, readings: Readings, g: Callable[[Array], Array]) -> None:
         self._readings, self._g, self._study = readings, g, readings.evaluator
         self.dimension, self.tolerance = self._study.dimension, self._study.tolerance
-        self.mixing = self._study.mixing
+        self.mixing, self.jumps = self._study.mixing, self._study.jumps
+        self.on_crash = self._study.on_crash
 
     @property
     def batch(self) -> int:
@@ -45,6 +46,9 @@ class _AtLevel:
 
     def __call__(self, u: Array) -> Array:
         return self._g(self._readings.stored(u))
+
+    def crashed(self, u: Array) -> Mask:
+        return self._readings.crashed(u)
 
     def sample(self, u: Array) -> Array:
         return self(u)
@@ -97,7 +101,9 @@ class LearnedCurve:
         levels = request.levels
         if not levels:
             first = self._target(request.smallest / 1.3).level
-            levels = spaced(first, self._level(self._plane()[0]), _LEVELS, request.span)
+            middle, slope, _ = self._plane()
+            top = self._level(middle + slope * _score(NEARLY_ALL))
+            levels = spaced(first, self._level(middle), top, _LEVELS, request.span)
         points = [self._at(level) for level in reversed(levels)][::-1]
         return points, [self._target(pf) for pf in request.targets]
 

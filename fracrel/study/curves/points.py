@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+NEARLY_ALL = 0.99
+"""Above this pf a curve is flat, and automatic levels would be wasted."""
+
 
 @dataclass(frozen=True)
 class Point:
@@ -16,9 +19,9 @@ class Point:
     converged: bool
 
 
-def spaced(low: float, high: float, count: int, span: float | None) -> list[float]:
-    """Round levels from `low` to `high`, and the study's own level unless it lies below them."""
-    levels = set() if span is None or span < low else {span}
+def spaced(low: float, high: float, top: float, count: int, span: float | None) -> list[float]:
+    """Round levels from `low` to `high`, or on to the study's own level if that is below `top`."""
+    levels = set() if span is None or span < low or span > top else {span}
     if math.isfinite(low) and math.isfinite(high):
         high = max(high, low, *levels)
         wide = low * high > 0 and not 1 / 3 < high / low < 3

@@ -39,6 +39,7 @@ class Readings:
         self.values: Array = np.empty(0)
         self.warnings: Counter[str] = Counter()
         self._known: set[int] = set()
+        self._crashed: set[bytes] = set()
         self._crash_judged = False
 
     def recall(self) -> None:
@@ -52,6 +53,10 @@ class Readings:
     def stored(self, u: Array) -> Array:
         """Run the points as the study would, keeping each."""
         return self._keep(u, self.evaluator.runs_at(u))
+
+    def crashed(self, u: Array) -> Mask:
+        """Which of these points, all of them kept, ended in a crash."""
+        return np.array([row.tobytes() in self._crashed for row in u], bool)
 
     def bulk(self, u: Array) -> tuple[Array, dict[str, Mask]]:
         """A cheap solver's values, and the runs that each warning concerns."""
@@ -70,6 +75,10 @@ class Readings:
         values = np.array([self._read(run.outcome) for run in runs]) / self._scale
         unread = np.isnan(values)
         values[unread] = -np.inf
+        crashed = np.array([isinstance(run.outcome.g, Crash) for run in runs], bool)
+        self._crashed.update(row.tobytes() for row in u[crashed])
+        if self.evaluator.on_crash == "unknown":
+            unread &= ~crashed  # Such a run does not count as failed.
         new = []
         for row, run in enumerate(runs):
             if run.id not in self._known:

@@ -10,7 +10,7 @@ from fracrel.methods.sampling.sampled import CHUNK, Counted, Sampled
 from fracrel.methods.sampling.tail import Tail, tail_mixture
 
 from .curve import Request
-from .points import Point, spaced
+from .points import NEARLY_ALL, Point, spaced
 from .readings import Readings
 
 _LEVELS = 20
@@ -89,13 +89,14 @@ class SampledCurve:
     def _levels(self, tail: Tail) -> list[float]:
         finite = tail.values[np.isfinite(tail.values)]
         if not len(finite):
-            return spaced(math.nan, math.nan, 0, self._request.span)
+            return spaced(math.nan, math.nan, math.nan, 0, self._request.span)
         # Many runs may share the lowest value, as parts that fail at once do. Start above them.
         shared = max(tail.at(finite[0]).pf, tail.at(-math.inf).pf)
         low = tail.quantile(max(0.8 * self._request.smallest, 1.2 * shared))
-        high = tail.quantile(min(0.5, 0.9 * tail.at(finite[-1]).pf))
+        most = tail.at(finite[-1]).pf
+        high, top = tail.quantile(min(0.5, 0.9 * most)), tail.quantile(NEARLY_ALL * most)
         low = max(low, finite[min(len(finite) - 1, 100)]) if math.isfinite(low) else finite[0]
-        return spaced(low, high, _LEVELS, self._request.span)
+        return spaced(low, high, top, _LEVELS, self._request.span)
 
     def _point(self, level: float, at: Sampled) -> Point:
         return Point(level, at.pf or at.interval[1], at.interval, at.within(self._tolerance))

@@ -22,18 +22,21 @@ _LEAST_FOR_SAMPLING = 50_000
 
 def with_curve(result: Result, curve: Curve, evaluator: Evaluator, max_calls: int | None) -> Result:
     """Trace the curve on the evaluator that gave the result, within a budget of its own."""
-    request, rng = curve.request(evaluator.job.solver), np.random.default_rng([result.seed, 1])
-    budget = curve.max_calls or max_calls or (_CHEAP_CALLS if evaluator.cheap else _EXPENSIVE_CALLS)
+    request = curve.request(evaluator.job.solver, evaluator.job.inputs.system)
+    rng = np.random.default_rng([result.seed, 1])
+    # A sample has no way to fill in for a crash that says nothing.
+    cheap = evaluator.cheap and evaluator.on_crash != "unknown"
+    budget = curve.max_calls or max_calls or (_CHEAP_CALLS if cheap else _EXPENSIVE_CALLS)
     evaluator.remaining = budget
     readings = Readings(evaluator, request)
     tracer: SampledCurve | LearnedCurve
-    if evaluator.cheap and budget >= _LEAST_FOR_SAMPLING:
+    if cheap and budget >= _LEAST_FOR_SAMPLING:
         tracer = SampledCurve(readings, request, budget, rng)
     else:
         tracer = LearnedCurve(readings, request, rng)
     points, targets = tracer.trace()
     warnings = [*_shortfalls(points, targets), *tracer.warnings(points + targets)]
-    points = [*_own_point(result, request, points), *points]
+    points = _with_own_point(points, result, request)
     record = {
         "output": request.output,
         "unit": request.unit,
@@ -47,13 +50,15 @@ def with_curve(result: Result, curve: Curve, evaluator: Evaluator, max_calls: in
     return replace(result, curves=(record,), warnings=warnings)
 
 
-def _own_point(result: Result, request: Request, points: Sequence[Point]) -> list[Point]:
-    """The study's answer, where its level lies below the automatic ones."""
-    if request.levels or request.span is None or request.scale < 0 or not points:
-        return []
-    sound = result.converged and result.interval[0] < result.pf < points[0].pf
-    below = request.span < points[0].level
-    return [Point(request.span, result.pf, result.interval, True)] if sound and below else []
+def _with_own_point(points: list[Point], result: Result, request: Request) -> list[Point]:
+    """The study's answer is a point too, where its level lies outside the automatic ones."""
+    sound = result.converged and result.interval[0] < result.interval[1]
+    if not (points and sound) or request.levels or request.span is None or request.scale < 0:
+        return points
+    own = Point(request.span, result.pf, result.interval, True)
+    if own.level < points[0].level and own.pf < points[0].pf:
+        return [own, *points]
+    return [*points, own] if own.level > points[-1].level and own.pf >= points[-1].pf else points
 
 
 def _shortfalls(points: Sequence[Point], targets: Sequence[Point]) -> list[str]:
