@@ -1,7 +1,7 @@
 """Any program as a solver: fill in its decks, run it, and read its output."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
-from functools import cache
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Annotated, Self
 
 from pydantic import Field, PlainValidator, ValidationInfo, model_validator
@@ -9,14 +9,14 @@ from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 from fracrel.errors import InputError, suggest
 from fracrel.outcomes import FAILED, SAFE, Crash, Outcome, Sign
 from fracrel.reading.validation import Source
-from fracrel.settings import Added
+from fracrel.settings import Added, NoEffect
 
 from .arguments import Arguments
 from .errors import Unreadable
 from .files import Decks, RunName
 from .folder import RunFolder
 from .outputs import Extract
-from .patterns import Pattern, Patterns, said
+from .patterns import ONE_OR_MORE, Pattern, Patterns, said
 from .process import STDERR, STDOUT, Finished, execute
 from .templated import Templated
 
@@ -45,6 +45,7 @@ class Command(Templated):
     templates: Decks = Field(default_factory=dict)
     stdin: RunName | None = None
     exit_codes: tuple[int, ...] = (0,)
+    daemons: Annotated[tuple[Annotated[str, Field(min_length=1)], ...], ONE_OR_MORE, NoEffect] = ()
     outputs: dict[str, Extract] = Field(default_factory=dict)
     failed: Patterns = ()
     safe: Patterns = ()
@@ -82,6 +83,23 @@ class Command(Templated):
     def describe(self) -> Mapping[str, str]:
         return {"command": self.command.text, **({"G": self.g.text} if self.g else {})}
 
+    def misreadings(self) -> Sequence[str]:
+        patterns = [*self.failed, *self.safe, *self.crashed, *self.warnings.values()]
+        sources = [
+            text
+            for deck in self.templates.values()
+            for text in (deck.source, *deck.includes.values())
+        ]
+        possible = {
+            "a number could be read in part, or from an earlier line": self.outputs,
+            "a job that the program left running was cut short": True,
+            "a message on standard error, or a pattern's missing file, went unnoticed": patterns,
+            "field(n) wrote fewer digits than fit": any(
+                re.search(r"\| *field\b", text) for text in (*sources, *self.command.words)
+            ),
+        }
+        return [clause for clause, applies in possible.items() if applies]
+
     def run(self, x: Mapping[str, float]) -> Outcome:
         values = self.known(x)
         decks = {name: deck.render(values) for name, deck in self.templates.items()}
@@ -92,7 +110,15 @@ class Command(Templated):
             for name, text in decks.items():
                 folder.write(name, text, executable=text.startswith("#!"))
             argv = self.command.render(values, folder)
-            finished = execute(argv, folder, timeout=self.timeout, env=self.env, stdin=self.stdin)
+            finished = execute(
+                argv,
+                folder,
+                timeout=self.timeout,
+                env=self.env,
+                stdin=self.stdin,
+                worked=self.exit_codes,
+                daemons=self.daemons,
+            )
             try:
                 return self._outcome(finished, values)
             except Unreadable as error:
@@ -105,7 +131,7 @@ class Command(Templated):
             raise Unreadable(finished.trouble or "exit status 0 is not among exit_codes")
         folder = finished.folder
         sign = self._verdict(folder)
-        outputs = self._read_outputs(cache(folder.read), sign)
+        outputs = self._read_outputs(folder, sign)
         warnings = [text for text, pattern in self.warnings.items() if pattern.find(folder)]
         if sign is None:
             warnings += _unwritten("safe", self.safe, folder)
@@ -129,14 +155,12 @@ class Command(Templated):
             raise Unreadable(doubts[0])
         return SAFE if safe else None
 
-    def _read_outputs(
-        self, read: Callable[[str], str], sign: Sign | None
-    ) -> dict[str, float | list[float]]:
+    def _read_outputs(self, folder: RunFolder, sign: Sign | None) -> dict[str, float | list[float]]:
         """All of them; after a message that settles the sign, those that are there."""
         outputs = {}
         for name, place in self.outputs.items():
             try:
-                outputs[name] = place.read(read(place.file))
+                outputs[name] = place.read(folder.read(place.file))
             except Unreadable as error:
                 if sign is None:
                     raise Unreadable(f"output '{name}': {error}") from None

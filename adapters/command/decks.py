@@ -1,8 +1,8 @@
 """Input decks from Jinja2 templates, with numbers that a Fortran reader takes whole."""
 
 import math
-from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache, wraps
 from numbers import Integral, Real
 from traceback import walk_tb
 from typing import Any
@@ -13,16 +13,12 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from fracrel.errors import InputError
 
+from .fields import WIDEST, field, fortran
+
 _LONGEST_REPEAT = 10**7
 _GUARDS = ("default", "d", "defined", "undefined")
+_TEXT_FILTERS = ("upper", "lower", "replace", "trim", "center")
 _MATHS = ("sqrt", "exp", "log", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "atan2")
-
-
-def fortran(x: float) -> str:
-    """Thirteen digits in at most 20 characters. CalculiX silently drops any further ones."""
-    if not math.isfinite(x):
-        raise ValueError(f"{x} is not a number that a deck can hold")
-    return f"{x:.12e}"
 
 
 def render(
@@ -96,18 +92,15 @@ def _join(values: Iterable[object], separator: str = "") -> str:
     return separator.join(map(_text, values))
 
 
-def _field(x: float, width: int) -> str:
-    """The most digits that fit a fixed-width field. The point is kept: Fortran's F needs it."""
-    fortran(x)
-    fitting = [
-        text
-        for digits in range(13)
-        for text in (f"{x:#.{digits}f}", f"{x:#.{digits}e}")
-        if len(text) <= width and math.isclose(float(text), x, rel_tol=5e-3)
-    ]
-    if not fitting:
-        raise ValueError(f"three digits of {x:g} do not fit in {width} characters")
-    return min(fitting, key=lambda text: abs(float(text) - x)).rjust(width)
+def _shortened(edit: Callable[..., str]) -> Callable[..., str]:
+    """A filter of text, which would take a float through str(), at up to 24 characters."""
+
+    @wraps(edit)
+    def edited(*given: object, **options: object) -> str:
+        short = (fortran(x) if isinstance(x, float) and len(str(x)) > WIDEST else x for x in given)
+        return edit(*short, **options)
+
+    return edited
 
 
 class _Sandbox(ImmutableSandboxedEnvironment):
@@ -148,7 +141,8 @@ def _templates(sources: tuple[tuple[str, str], ...]) -> _Sandbox:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    sandbox.filters.update(join=_join, string=_text, field=_field)
+    sandbox.filters.update(join=_join, string=_text, field=field)
+    sandbox.filters.update({name: _shortened(sandbox.filters[name]) for name in _TEXT_FILTERS})
     # The same x must give the same deck.
     del sandbox.filters["random"], sandbox.globals["lipsum"]
     sandbox.globals.update({name: getattr(math, name) for name in (*_MATHS, "radians", "pi")})

@@ -1,5 +1,6 @@
 """The folder that one run of a program works in."""
 
+import re
 import shutil
 import tempfile
 from pathlib import Path
@@ -13,6 +14,8 @@ Keep: TypeAlias = Literal["all", "failed", "none"]
 LARGEST_OUTPUT = 2**28
 # FAT keeps times to two seconds, and a file server's clock is its own.
 _CLOCK_SLACK = 2.0
+# A terminal's colour codes hold digits, which a pattern would take for the answer.
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 
 
 class RunFolder:
@@ -27,6 +30,7 @@ class RunFolder:
         self._keep = keep
         self._born = self.path.stat().st_mtime
         self._inputs: set[Path] = set()
+        self._texts: dict[str, str] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -54,6 +58,11 @@ class RunFolder:
             file.chmod(0o700)
         self._inputs.add(file)
         return file
+
+    def ended(self, status: int | None) -> None:
+        """Note that a program has ended here, and may have changed the files."""
+        self.status = status
+        self._texts.clear()
 
     def has(self, name: str) -> bool:
         """Whether there is a file of this name."""
@@ -83,14 +92,20 @@ class RunFolder:
 
     def read(self, name: str) -> str:
         """The text of a file that this run wrote."""
-        file = self.output(name)
-        if file.stat().st_size > LARGEST_OUTPUT:
-            raise Unreadable(f"{name} is larger than {LARGEST_OUTPUT >> 20} MiB")
-        return printed(file.read_bytes())
+        if name not in self._texts:
+            file = self.output(name)
+            if file.stat().st_size > LARGEST_OUTPUT:
+                raise Unreadable(
+                    f"{name} is over the limit of {LARGEST_OUTPUT >> 20} MiB; have the program "
+                    "write less, or write the answer to a file of its own"
+                )
+            self._texts[name] = printed(file.read_bytes())
+        return self._texts[name]
 
 
 def printed(data: bytes) -> str:
     """What a program printed. A stray byte in a banner must not cost the run."""
     wide = data[:2] in (b"\xff\xfe", b"\xfe\xff")
     text = data.decode("utf-16" if wide else "utf-8-sig", errors="replace")
+    text = _COLOUR.sub("", text) if "\x1b" in text else text
     return text.replace("\r\n", "\n").replace("\r", "\n")

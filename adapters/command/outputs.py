@@ -3,36 +3,23 @@
 import json
 import math
 import re
+from collections import deque
 from collections.abc import Callable
-from functools import lru_cache
+from itertools import islice
 from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
 from fracrel.errors import InputError, quoted, suggest
-from fracrel.reading.numbers import as_number
 from fracrel.reading.tables import parse_table
 
 from .errors import Unreadable
+from .fragments import cut_off, whole_number
+from .numbers import Mark, number
 from .patterns import InFile, Pattern
+from .regexes import search_for
 
 __all__ = ["Extract", "Pattern", "Unreadable", "number"]
-
-_NO_NUMBER = r"\*{2,}|[-+]?(?i:nan|inf(?:inity)?)\b"
-_REGEX_TOKEN = re.compile(r"\\.|\[\^?\]?(?:\\.|[^\]\\])*\]|(\((?!\?)|\(\?P<\w+>)", re.DOTALL)
-_GOES_ON = re.compile(
-    r"[\d*#]| [ED][-+]\d|\.[\d#]|\.?[eEdDqQ][-+ ]?\d|\.?[eEdD][-+]?\Z|[-+]\d{3}(?![\d.])"
-)
-_BEGAN = re.compile(r"(?:[-−\d]|(?<![^\W\d])(?<!\.)\.|[\d.][eEdD]\+?|\d\+)\Z")
-
-
-def number(text: str) -> float:
-    """The finite number in a field, which may have a Fortran exponent."""
-    value = as_number(text)
-    if value is None:
-        cause = "an overflowed field" if "**" in text else "not a finite number"
-        raise Unreadable(f"{quoted(text.strip())} is {cause}")
-    return value
 
 
 class Extract(InFile):
@@ -41,6 +28,7 @@ class Extract(InFile):
     key: str | None = None
     column: str | int | None = None
     pick: Literal["only", "first", "last", "min", "max", "all"] = "only"
+    decimal: Mark | None = None
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
@@ -50,19 +38,41 @@ class Extract(InFile):
             raise InputError(r"regex needs one group around the number, as in 'K = +(\S+)'")
         if isinstance(self.column, int) and self.column < 1:
             raise InputError("columns count from 1")
+        if self.decimal and self.column is not None:
+            raise InputError("decimal does not go with column: a table shows its own decimal mark")
         return self
 
     def read(self, text: str) -> float | list[float]:
         """The output, from the text of its file."""
-        if self.regex is not None:
-            matches = list(_with_overflows(self.regex).finditer(text))
-            if not matches:
-                raise Unreadable(f"nothing in {self.file} matches {self.regex}")
-            return self._picked(matches, _captured)
         if self.key is not None:
             found = _at_key(text, self.key, self.file)
-            return self._picked(found if isinstance(found, list) else [found], _value)
-        return self._picked(self._cells(text), _value)
+            return self._picked(found if isinstance(found, list) else [found], self._value)
+        if self.pick != "first" and (line := cut_off(text)):
+            raise Unreadable(f"{self.file} is cut off in its last line, {quoted(line)}")
+        if self.regex is not None:
+            return self._matched(self.regex, text)
+        return self._picked(self._cells(text), self._value)
+
+    def _matched(self, regex: str, text: str) -> float | list[float]:
+        search = search_for(regex)
+        found = search.pattern.finditer(text)
+        if self.pick in ("first", "last"):
+            matches = list(islice(found, 1) if self.pick == "first" else deque(found, maxlen=1))
+        else:
+            matches = list(found)
+        edges = [0, *(edge for match in matches for edge in match.span()), len(text)]
+        gaps = list(zip(edges[::2], edges[1::2], strict=True))
+        search.refuse_skipped(text, {"first": gaps[:1], "last": gaps[-1:]}.get(self.pick, gaps))
+        if not matches:
+            raise Unreadable(f"nothing in {self.file} matches {regex}")
+        return self._picked(matches, lambda match: whole_number(match, search, self.decimal))
+
+    def _value(self, field: object) -> float:
+        if field is None:
+            raise Unreadable("a value is empty")
+        if isinstance(field, float) and math.isfinite(field):
+            return field
+        return number(field if isinstance(field, str) else json.dumps(field), self.decimal)
 
     def _picked(self, fields: list[Any], parse: Callable[[Any], float]) -> float | list[float]:
         if not fields:
@@ -87,39 +97,6 @@ class Extract(InFile):
             return list(parse_table(text, self.file).values(column))
         except InputError as error:
             raise Unreadable(str(error)) from None
-
-
-@lru_cache(maxsize=256)
-def _with_overflows(regex: str) -> re.Pattern[str]:
-    """The group also takes **** and NaN, or else an earlier line's number would stand in."""
-    start = next((token.end() for token in _REGEX_TOKEN.finditer(regex) if token[1]), None)
-    if start is not None:
-        regex = f"{regex[:start]}[ ]*(?:{_NO_NUMBER})|{regex[start:]}"
-    return re.compile(regex, re.MULTILINE)
-
-
-def _captured(match: re.Match[str]) -> float:
-    """The group's number, if the group has all of it."""
-    field, text = match[1] or "", match.string
-    value, (start, end) = number(field), match.span(1)
-    before, after = text[max(0, start - 3) : start], text[end : end + 8]
-    cut_after = not field[-1].isspace() and _GOES_ON.match(after)
-    cut_before = field[0] not in " \t+-" and _BEGAN.search(before)
-    in_exponent = field[0] in "+-" and field[1:].isdigit() and re.search(r"[\d.][eEdD]?\Z", before)
-    comma_after = end == match.end() and field.lstrip("+- ").isdigit() and re.match(r",\d", after)
-    comma_before = start == match.start() and re.search(r"\d,\Z", before)
-    if cut_after or cut_before or in_exponent or comma_after or comma_before:
-        around = quoted(f"{before}{field}{after}".strip())
-        raise Unreadable(f"the group takes only {quoted(field)} of the number in {around}")
-    return value
-
-
-def _value(field: object) -> float:
-    if field is None:
-        raise Unreadable("a value is empty")
-    if isinstance(field, float) and math.isfinite(field):
-        return field
-    return number(field if isinstance(field, str) else json.dumps(field))
 
 
 def _at_key(text: str, key: str, file: str) -> object:

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 
@@ -15,8 +15,9 @@ from fracrel.outcomes import Crash
 from fracrel.solver.stopping import on_stop
 
 from .errors import CannotStart
+from .family import Family
 from .folder import RunFolder, printed
-from .guard import APART, GUARD, end_group, end_tree
+from .guard import APART, GUARD, TOKENS
 
 STDOUT, STDERR = "stdout.log", "stderr.log"
 _TAIL_LINES, _TAIL_BYTES = 20, 4000
@@ -76,12 +77,17 @@ def execute(
     timeout: float | None = None,
     env: Mapping[str, str] | None = None,
     stdin: str | None = None,
+    worked: Collection[int] = (0,),
+    daemons: Collection[str] = (),
 ) -> Finished:
     """Run an argument list, with no shell. `env` adds variables; `stdin` names an input file.
 
-    However this ends, nothing that the program started is left running.
+    After an exit status in `worked`, the run goes on until all that the program started has ended,
+    but for `daemons`. However it ends, nothing else is left running.
     """
     GUARD.start()
+    family = Family(folder.path, daemons)
+    tokens = f"{os.environ.get(TOKENS, '')} {family.token}".strip()
     with ExitStack() as files:
         out, err = (files.enter_context((folder.path / log).open("wb")) for log in (STDOUT, STDERR))
         feed = files.enter_context((folder.path / stdin).open("rb")) if stdin else None
@@ -89,7 +95,7 @@ def execute(
             process = subprocess.Popen(
                 argv,
                 cwd=folder.path,
-                env={**os.environ, "PWD": str(folder.path), **(env or {})},
+                env={**os.environ, "PWD": str(folder.path), **(env or {}), TOKENS: tokens},
                 stdin=feed or subprocess.DEVNULL,
                 stdout=out,
                 stderr=err,
@@ -97,43 +103,54 @@ def execute(
             )
         except OSError as error:
             raise CannotStart(f"cannot start {argv[0]}: {error.strerror}") from None
-        status = folder.status = _wait(process, timeout)
+        status = _wait(process, family, timeout, worked)
+    folder.ended(status)
     if status is None:
-        return Finished(argv, folder, None, f"the program was stopped after {timeout:g} s")
+        left = f"; it had left {family.awaited} running" if family.awaited else ""
+        return Finished(argv, folder, None, f"the program was stopped after {timeout:g} s{left}")
     if -status in (signal.SIGTERM, signal.SIGINT):
         # If the whole job is being stopped, let our own signal come first: that is no crash.
         time.sleep(_SIGNAL_GRACE)
     return Finished(argv, folder, status, _trouble(status))
 
 
-def _wait(process: "subprocess.Popen[bytes]", timeout: float | None) -> int | None:
+def _wait(
+    process: "subprocess.Popen[bytes]",
+    family: Family,
+    timeout: float | None,
+    worked: Collection[int],
+) -> int | None:
     late = threading.Event()
+
+    def stop() -> None:
+        family.end(process.pid)
+        process.kill()
 
     def expire() -> None:
         late.set()
-        end_tree(process.pid)
+        stop()
 
     # A timer, because waiting with a time-out polls, which adds up to 50 ms to each run.
     timer = threading.Timer(min(timeout or 0, threading.TIMEOUT_MAX), expire)
     timer.daemon = True
     try:
-        GUARD.watch(process.pid)
+        GUARD.watch(process.pid, family.token)
         if timeout is not None:
             timer.start()
         # Signals reach only the main thread, which this may not be.
-        with on_stop(lambda: end_tree(process.pid)):
+        with on_stop(stop):
             while process.returncode is None:
                 # On Windows an endless wait would not hear Ctrl-C.
                 with suppress(subprocess.TimeoutExpired):
                     process.wait(0.2 if sys.platform == "win32" else None)
+            if process.returncode in worked:
+                family.wait(process.pid, timed=timeout is not None)
     finally:
         timer.cancel()
         if late.is_set():
             timer.join()
-        if process.returncode is None:
-            end_tree(process.pid)
-            process.wait()
-        end_group(process.pid)
+        stop()
+        process.wait()
         GUARD.release(process.pid)
     return None if late.is_set() else process.returncode
 

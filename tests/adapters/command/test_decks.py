@@ -71,3 +71,28 @@ def test_a_deck_carries_what_it_includes(tmp_path):
     (tmp_path / "part.j2").write_text("changed")
     assert deck.render({"n": 2}) == "n=2\nend\n"
     assert Deck.load(tmp_path / "job.j2").fingerprint() != deck.fingerprint()
+
+
+@pytest.mark.parametrize(
+    ("x", "how", "text"),
+    [
+        (-1.234e-5, "8", "-1.23e-5"),
+        (-1.234e7, "8", "-1.234e7"),
+        (2.06843e11, "8", "206.84e9"),
+        (-1.234e-10, "8", "-.123e-9"),
+        (0.123456789, "8", ".1234568"),
+        (9999999.6, "8", "    1.e7"),
+        (0.25, "8", "    0.25"),
+        (0.0, "4", "  0."),
+        (1 / 3, "16", ".333333333333333"),
+        (-1.2344e-5, "8, 'nastran'", "-1.234-5"),
+        (1.5e-20, "8, 'D'", " 1.5D-20"),
+    ],
+)
+def test_a_field_holds_the_most_digits_that_fit(x, how, text):
+    assert render(f"{{{{ x | field({how}) }}}}", {"x": x}) == text
+
+
+def test_a_filter_of_text_keeps_a_number_short():
+    source = "{{ x | upper }} {{ x | replace('e', 'D') }} {{ 2.5 | center(5) }}"
+    assert render(source, {"x": -1e-5 / 3}) == "-3.333333333333E-06 -3.333333333333D-06  2.5 "

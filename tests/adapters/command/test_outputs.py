@@ -109,7 +109,7 @@ def test_json_paths():
     ("place", "text", "message"),
     [
         ({"regex": r"K = (\S+)"}, "nothing", "nothing in stdout.log matches"),
-        ({"regex": r"K = (\S+)"}, "K = 1,5", "not a finite number"),
+        ({"regex": r"K = (\S+)"}, "K = 1,500", "1.5 or 1500; say which with decimal"),
         ({"regex": r"K = ([\d.]+)"}, "K = 1,5", "takes only '1'"),
         ({"regex": r"K = (\S+)"}, "K = 1.5 E+03", "takes only '1.5'"),
         ({"key": "K"}, '{"K": 1, "K": 2}', "twice"),

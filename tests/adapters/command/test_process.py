@@ -71,10 +71,49 @@ def test_a_time_out_ends_the_tree(tmp_path):
 
 
 @posix
-def test_children_do_not_outlive_a_program_that_ends(tmp_path):
+def test_children_do_not_outlive_a_program_that_crashes(tmp_path):
     with RunFolder("none") as folder:
-        assert execute(family(tmp_path, "leave"), folder).status == 0
+        assert execute(family(tmp_path, "leave"), folder, worked=[3]).status == 0
     assert_all_end(tmp_path)
+
+
+def launcher(job, options=""):
+    code = f"import subprocess as s; print(s.Popen(['/bin/sh', '-c', {job!r}], {options}).pid)"
+    return [sys.executable, "-S", "-c", code]
+
+
+@posix
+@pytest.mark.parametrize(
+    ("job", "options"),
+    [
+        ("sleep 0.2; echo done > out", ""),
+        ("sleep 0.2; echo done > out", "process_group=0, env={}"),
+        ("sleep 0.2; echo done > out", "start_new_session=True, env={}"),
+        ('d=$PWD; cd /; (sleep 0.2; echo done > "$d/out") &', "start_new_session=True"),
+    ],
+)
+def test_a_run_ends_with_the_last_of_its_processes(job, options):
+    with RunFolder("none") as folder:
+        assert execute(launcher(job, options), folder).status == 0
+        assert folder.read("out") == "done\n"
+
+
+@posix
+def test_a_daemon_is_never_waited_for_in_silence(monkeypatch, capsys):
+    monkeypatch.setattr("fracrel_adapters.command.family.IDLE_LIMIT", 0.3)
+    monkeypatch.setattr("fracrel_adapters.command.family._WORD_AFTER", 0.1)
+    argv = launcher("exec sleep 120", "start_new_session=True")
+    with RunFolder("none") as folder:
+        with pytest.raises(Outage, match=r"sleep 120.*daemons"):
+            execute(argv, folder)
+        until(lambda: gone(int((folder.path / "stdout.log").read_text())))
+        assert "waiting for 'sleep 120'" in capsys.readouterr().err
+        finished = execute(argv, folder, timeout=1.5)
+        assert "left 'sleep 120'" in finished.trouble
+        until(lambda: gone(int(finished.stdout)))
+        daemon = psutil.Process(int(execute(argv, folder, daemons=["sleep"]).stdout))
+        assert not gone(daemon.pid)
+        daemon.kill()
 
 
 @posix
