@@ -1,12 +1,13 @@
 """One pass of a repeating load, as levels in multiples of the reference load."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from fracrel.arrays import Array
 
-_MOST_LEVELS = 200
+MOST_LEVELS = 200
 _STRETCHES = 64
 
 
@@ -23,26 +24,32 @@ class Spectrum:
     counts: Array
     stretches: Array | None = None
 
+    @cached_property
+    def extremes(self) -> tuple[Array, Array]:
+        """The highest peak and the lowest valley."""
+        both = np.concatenate(np.broadcast_arrays(self.high, self.low))
+        return both.max(axis=0), both.min(axis=0)
+
     def condensed(self) -> "Spectrum":
-        """A history's single cycles in a bounded number of levels, so that cost is bounded too.
+        """One column of many cycles in a bounded number of levels, so that cost is bounded too.
 
         Equal cycles are merged. If many remain, so are those within 3% in range and in peak, at
         their cubic mean range; the classes widen below a tenth of the largest.
         """
-        high, low = self.high[:, 0], self.low[:, 0]
+        high, low, repeats = self.high[:, 0], self.low[:, 0], self.counts[:, 0]
         span = high - low
         _, level = np.unique(high + 1j * low, return_inverse=True)
-        if level.max() >= _MOST_LEVELS:
+        if level.max() >= MOST_LEVELS:
             size, peak = (
                 np.floor(np.arcsinh(20 * v / np.abs(v).max()) / 0.03) for v in (span, high)
             )
             _, level = np.unique(size * 1024 + peak, return_inverse=True)
-        counts, weight = np.bincount(level), span**3
+        counts, weight = np.bincount(level, repeats), repeats * span**3
         middle = np.bincount(level, weight * (high + low) / 2) / np.bincount(level, weight)
         half = np.cbrt(np.bincount(level, weight) / counts) / 2
         parts = min(_STRETCHES, len(level))
         cell = np.arange(len(level)) * parts // len(level) * len(counts) + level
-        stretches = np.bincount(cell, minlength=parts * len(counts)).reshape(parts, -1)
+        stretches = np.bincount(cell, repeats, minlength=parts * len(counts)).reshape(parts, -1)
         # Rounding must not turn a valley of zero into compression.
         valleys = np.maximum(middle - half, low.min())
         columns = np.array([valleys + 2 * half, valleys, counts], dtype=float)[..., None]

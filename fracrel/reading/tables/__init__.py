@@ -20,6 +20,8 @@ from .rows import SPACES, Row, split_rows
 from .separator import text_layout
 from .workbook import is_workbook, sheet_rows
 
+__all__ = ["Table", "name_and_unit", "parse_table", "read_table"]
+
 _BULK = 100_000  # characters, above which numpy's parser is tried first
 _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe):?")
@@ -89,6 +91,18 @@ class Table:
     def unit(self, column: str | int) -> str | None:
         """The unit in a heading such as "a [mm]", or in a row of units under the header."""
         return self._find(column).unit
+
+    def position(self, column: str | int) -> int:
+        """Where a column stands, from 0."""
+        return self._columns.index(self._find(column))
+
+    def word(self, column: str | int) -> str:
+        """A column's name in small letters, without its unit, spaces or punctuation."""
+        return re.sub(r"[\s_.#:-]", "", self._find(column).name.casefold())
+
+    def counts(self, column: str | int) -> Array:
+        """A column of cycles, which may be headed as thousands of them."""
+        return self.numbers(column, "") * (1000 if self.word(column).startswith("k") else 1)
 
     def where(self, row: int) -> str:
         """The file and line of a row, for a message."""

@@ -1,0 +1,112 @@
+"""A load pattern from a file: a history to be counted, or a table of blocks."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from fracrel import units
+from fracrel.errors import InputError, quoted
+from fracrel.reading.tables import Table, name_and_unit, parse_table, read_table
+from fracrel.settings import File
+
+from .block_table import NAMES, block_columns, read_blocks, with_header
+from .rainflow import count_repeating
+from .spectrum import MOST_LEVELS, Spectrum
+
+LOAD_UNITS = {"stress": "MPa", "force": "MN"}
+
+# What a heading may say of multiples. A load factor is in g.
+_MULTIPLES = re.compile(r"(?i)g|normali[sz]ed|relative|factors?|(?:fraction|multiple)s?(?: of .*)?")
+_FILES_KEPT = 8  # a campaign builds its model anew at each point, from the same few files
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """One pass: its `cycles` in order, and as few `levels`. With no `kind`, they are multiples."""
+
+    cycles: Spectrum
+    levels: Spectrum
+    description: str
+    kind: str | None
+    unit: str
+
+
+@lru_cache(_FILES_KEPT)
+def read_block_file(file: File) -> Pattern:
+    """The blocks in a table, or in one of AFGROW's .sub files."""
+    if file.path.suffix.lower() == ".sub":
+        name = str(file.path)
+        return _blocks(file, parse_table(with_header(file.text, name), name))
+    return _blocks(file, read_table(file, expect=NAMES))
+
+
+@lru_cache(_FILES_KEPT)
+def read_history(file: File, column: str | None) -> Pattern:
+    """A history's rainflow cycles. A table that has been counted already is read as blocks."""
+    table = read_table(file, expect=[name_and_unit(column)[0]] if column else ())
+    if _holds_blocks(table, column):
+        return _blocks(file, table)
+    if column is None and table.width > 1:
+        choices = f": {', '.join(table.names)}" if table.names else ", after adding a header"
+        raise InputError(f"{table.name} has {table.width} columns; name one as column{choices}")
+    kind, unit = _measure(table, [table.position(column or 0)])
+    history = table.numbers(column or 0, unit)
+    if len(history) == 0 or np.ptp(history) == 0:
+        raise InputError(f"{table.name}: the load never changes, so there are no cycles")
+    high, low = count_repeating(history)
+    cycles = Spectrum(high[:, None], low[:, None], np.ones((len(high), 1)))
+    description = f"{file.name}, {len(high):,} rainflow cycles"
+    return Pattern(cycles, cycles.condensed(), description, kind, unit)
+
+
+def _blocks(file: File, table: Table) -> Pattern:
+    loads = [at for kind, at in block_columns(table).items() if kind not in ("R", "cycles")]
+    kind, unit = _measure(table, loads)
+    blocks = read_blocks(table, unit)
+    levels = blocks.condensed() if len(blocks.high) > MOST_LEVELS else blocks
+    description = f"{file.name}, {len(blocks.high):,} blocks of {blocks.counts.sum():,.10g} cycles"
+    return Pattern(blocks, levels, f"{description} in all", kind, unit)
+
+
+def _holds_blocks(table: Table, column: str | None) -> bool:
+    """Whether the rows are cycles, so that no one column is a history."""
+    columns = block_columns(table)
+    counted = columns.pop("cycles", None)
+    chosen = None if column is None else table.position(column)
+    if len(columns) > 1 and chosen in (None, *columns.values()):
+        return True
+    if counted is None or chosen in (None, counted):
+        return False
+    # Beside a history, cycles are those gone by: they rise while the load goes up and down.
+    steps = np.diff(table.numbers(chosen or 0))
+    reverses = (steps > 0).any() and (steps < 0).any()
+    rising = (np.diff(table.numbers(counted)) >= 0).all() and np.ptp(table.numbers(counted)) > 0
+    return not (rising and (reverses or len(steps) < 2))
+
+
+def _measure(table: Table, columns: Iterable[int]) -> tuple[str | None, str]:
+    """The kind of load that the headings state, and its unit; None and "" for multiples."""
+    found = {column: _stated(table, column) for column in columns}
+    if len({(kind, table.unit(column) is None) for column, (kind, _) in found.items()}) > 1:
+        names = " and ".join(quoted(table.names[column]) for column in found)
+        raise InputError(f"{table.name}: {names} need units of one kind, or none")
+    return next(iter(found.values()), (None, ""))
+
+
+def _stated(table: Table, column: int) -> tuple[str | None, str]:
+    unit = table.unit(column) or ""
+    if _MULTIPLES.fullmatch(unit):
+        return None, unit
+    for kind, own in (None, ""), *LOAD_UNITS.items():
+        with suppress(InputError):
+            units.factor(unit, own)
+            return kind, unit if kind else ""
+    raise InputError(
+        f"{table.name}: the unit {quoted(unit)} in the heading is not understood as a stress, a "
+        "force or a percentage; write one such as [MPa], [kN] or [%], or take it out if the "
+        "values are multiples of the reference load"
+    )
