@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from . import methods
     from .campaigns import Campaign, Search, campaign, search
+    from .campaigns.latest import write_report
     from .case import load_case
     from .charts import Chart, Series
     from .errors import FracrelError, InputError, Outage, SolverError
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
         Weibull,
     )
     from .outcomes import FAILED, SAFE, Crash, Outcome
-    from .report import write_report
     from .result import Result
     from .study.curves import Curve
     from .study.estimation import estimate
@@ -86,7 +86,7 @@ _HOMES = {
     "charts": ("Chart", "Series"),
     "workers.cluster": ("Cluster",),
     "campaigns": ("Campaign", "Search", "campaign", "search"),
-    "report": ("write_report",),
+    "campaigns.latest": ("write_report",),
 }
 
 

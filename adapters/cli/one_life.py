@@ -14,6 +14,8 @@ from fracrel.errors import FracrelError, InputError, SolverError
 if TYPE_CHECKING:
     from fracrel.inputs import Inputs
 
+    from ..damage_tolerance.life import Life
+
 Values = Annotated[
     list[str] | None,
     Option("--set", metavar="NAME=VALUE", help='A variable\'s value, such as s="80 MPa".'),
@@ -28,6 +30,7 @@ def life(case_file: CaseFile, values: Values = None, csv: Csv = None, json: Json
     """
     from fracrel.reading.saving import strict_json, write_csv
     from fracrel.solver import working_in
+    from fracrel.solver.units import StudyUnits, with_unit
 
     from ..damage_tolerance import DamageTolerance
 
@@ -35,7 +38,8 @@ def life(case_file: CaseFile, values: Values = None, csv: Csv = None, json: Json
         case = case_of(case_file)
         if not isinstance(case.solver, DamageTolerance):
             raise InputError(f"{case_file}: life needs a case whose adapter is damage-tolerance")
-        x = _point(case.inputs, values or ())
+        units = StudyUnits.of(case.solver, case.inputs)
+        x = _point(case.inputs, units.inputs, values or ())
         try:
             with working_in(case.folder if case.folder.is_dir() else None):
                 grown = case.solver.life(x)
@@ -44,36 +48,35 @@ def life(case_file: CaseFile, values: Values = None, csv: Csv = None, json: Json
         except Exception as error:  # from the user's own function
             raise SolverError(f"the run crashed: {type(error).__name__}: {error}") from None
 
-    shown = _units(case.source.system, case.solver.geometry.a.variable, case.inputs)
-    path = _converted(grown.path, shown)
-    headings = [f"{name} [{shown[name]}]" if name in shown else name for name in path]
+    units = units.with_outputs(case.solver, grown.path)
+    usual = _usual_units(case.source.system, case.solver.geometry.a.variable, case.inputs)
+    declared = {name: units.shown(unit) for name, unit in units.outputs.items()}
+    in_case_units = declared if case.source.system else usual
+    about: dict[str, Any] = {
+        "target_life": case.solver.target_life(x),
+        "variables": x,
+        "input_units": dict(units.inputs),
+        "model": dict(case.solver.describe()),
+    }
+    answer = _answer(grown, units.outputs, in_case_units) | about
+    path = answer["path"]
+    headings = [with_unit(name, answer["units"].get(name)) for name in path]
     if csv is not None:
         write_csv(csv, headings, zip(*path.values(), strict=True))
-    last = {name: values[-1] for name, values in path.items() if name != "cycles"}
-    answer = {
-        "life": grown.cycles,
-        "mode": grown.mode,
-        "critical": last if math.isfinite(grown.cycles) else None,
-        "target_life": case.solver.target_life(x),
-        "at_target": grown.at_target and _converted(grown.at_target, shown),
-        "path": path,
-        "units": {name: unit for name, unit in shown.items() if name in path},
-        "variables": x,
-        "model": dict(case.solver.describe()),
-        "warnings": list(grown.warnings),
-    }
     if json:
-        print(strict_json(answer))
+        print(strict_json(_answer(grown, units.outputs, usual) | about))
         return
     say(f"{case.title}\n")
-    _show(answer, case.inputs.units)
+    _show(answer)
     say()
     table(headings, _sampled(path))
     for warning in grown.warnings:
         say(f"warning: {warning}")
 
 
-def _point(inputs: "Inputs", assignments: Sequence[str]) -> dict[str, float]:
+def _point(
+    inputs: "Inputs", own: Mapping[str, str], assignments: Sequence[str]
+) -> dict[str, float]:
     """The medians, or the values given. A bare number is in its variable's unit."""
     import numpy as np
 
@@ -88,26 +91,43 @@ def _point(inputs: "Inputs", assignments: Sequence[str]) -> dict[str, float]:
                 raise InputError("expected NAME=VALUE")
             name = choose(written.strip(), x, "variable")
             value, unit = units.split(quantity)
-            x[name] = value * (units.factor(unit, inputs.units.get(name, "")) if unit else 1)
+            x[name] = value * (units.factor(unit, own.get(name, "")) if unit else 1)
     return x
 
 
-def _units(system: str | None, crack: str | None, inputs: "Inputs") -> dict[str, str]:
+def _usual_units(system: str | None, crack: str | None, inputs: "Inputs") -> dict[str, str]:
+    """Those of the JSON, and of a case that declares no system."""
     inches = (system or "").startswith("inch") or inputs.units.get(crack or "") in ("in", "mil")
     length, intensity = ("in", "ksi*in^0.5") if inches else ("mm", "MPa*m^0.5")
     return {"a": length, "c": length, "K": intensity}
 
 
-def _converted(state: Mapping[str, Any], shown: Mapping[str, str]) -> dict[str, Any]:
+def _answer(grown: "Life", own: Mapping[str, str], wanted: Mapping[str, str]) -> dict[str, Any]:
+    """A life as plain data, converted from the solver's units to those wanted."""
     import numpy as np
 
     from fracrel.units import factor
 
-    scales = {n: factor("MPa*m^0.5" if n == "K" else "m", unit) for n, unit in shown.items()}
-    return {name: (np.asarray(v) * scales.get(name, 1)).tolist() for name, v in state.items()}
+    shown = {name: wanted.get(name, own[name]) for name in grown.path if name in own}
+    scales = {name: factor(own[name], unit) for name, unit in shown.items()}
+
+    def converted(state: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: (np.asarray(v) * scales.get(name, 1)).tolist() for name, v in state.items()}
+
+    path = converted(grown.path)
+    last = {name: values[-1] for name, values in path.items() if name != "cycles"}
+    return {
+        "life": grown.cycles,
+        "mode": grown.mode,
+        "critical": last if math.isfinite(grown.cycles) else None,
+        "at_target": grown.at_target and converted(grown.at_target),
+        "path": path,
+        "units": shown,
+        "warnings": list(grown.warnings),
+    }
 
 
-def _show(answer: Mapping[str, Any], units: Mapping[str, str]) -> None:
+def _show(answer: Mapping[str, Any]) -> None:
     def listed(values: Mapping[str, float], units: Mapping[str, str]) -> str:
         return ", ".join(f"{n} = {v:.5g} {units.get(n, '')}".rstrip() for n, v in values.items())
 
@@ -121,7 +141,7 @@ def _show(answer: Mapping[str, Any], units: Mapping[str, str]) -> None:
     at_target = listed(reached, answer["units"]) if reached else "already failed"
     rows.append((f"at {answer['target_life']:,.0f} cycles", at_target))
     if answer["variables"]:
-        rows.append(("variables", listed(answer["variables"], units)))
+        rows.append(("variables", listed(answer["variables"], answer["input_units"])))
     table((), [*rows, *((k, v) for k, v in answer["model"].items() if k != "limit state")])
 
 

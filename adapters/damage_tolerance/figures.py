@@ -27,7 +27,7 @@ def growth_chart(lives: Mapping[str, Life], target: float | None) -> Chart:
         else f"{label}: the crack stops growing."
         for label, life in lives.items()
     )
-    return Chart("Crack growth", "Cycles", "Crack size (mm)", series, caption=caption, marks=marks)
+    return Chart("Crack growth", "Cycles", "Crack size [mm]", series, caption=caption, marks=marks)
 
 
 def diagram(

@@ -2,7 +2,7 @@
 
 from .crossing import Search
 from .page import is_campaign, write_report
+from .result import Campaign
 from .start import campaign, check, search
-from .table import Campaign
 
 __all__ = ["Campaign", "Search", "campaign", "check", "is_campaign", "search", "write_report"]

@@ -12,9 +12,10 @@ from ..errors import InputError, SolverError
 from ..outcomes import Answer, Crash, Outcome
 from ..reading.validation import about
 from ..result import Result, Step
-from ..result.wording import number
+from ..result.wording import amount
 from ..solver import Solver
 from ..store.database import Run
+from ..store.units import UnitRecord
 from ..study.estimation import estimate, run_study
 from ..study.runner import Runner
 from ..workers.job import Job
@@ -64,19 +65,25 @@ class Analyst:
         self._runner, self._subject = runner, subject
         self._retry_crashes, self._progress = retry_crashes, progress
         self._building = threading.Lock()
-        self._last: Job | None = None
+        self._last: tuple[Job, UnitRecord] | None = None
         self._retried: set[int] = set()
         self.batch = runner.workers
+        self.output_units: dict[str, str] = {}
 
     def run(self, values: Mapping[Key, object]) -> Run:
         """One run, with each random input at its median."""
         with self._building:
             job = self._prepared(values)[1]
             x = job.medians
-            if self._last is None or self._last.fingerprint != job.fingerprint:
-                self._last = job
-            job = self._last  # It is packed for the workers once.
-        return self._runner.run([(job, x)])[0]
+            if self._last is None or self._last[0].fingerprint != job.fingerprint:
+                store, shelf = self._runner.store, self._runner.shelf(job)
+                self._last = job, UnitRecord(store, shelf, job.solver, job.inputs)
+            job, record = self._last  # It is packed for the workers once.
+        (run,) = self._runner.run([(job, x)])
+        with self._building:
+            record.note(run.outcome.outputs)
+            self.output_units = {**self.output_units, **record.units.outputs}
+        return run
 
     def study(self, values: Mapping[Key, object], label: str) -> Result:
         """A reliability study, which starts from the runs that others have stored."""
@@ -100,7 +107,7 @@ class Analyst:
         factor = goal.factor
 
         def trial(value: float) -> Result:
-            where = f"{factor.name} = {number(value, 6)} {factor.unit or ''}".strip()
+            where = f"{factor.name} = {amount(value, factor.shown_unit, 6)}"
             try:
                 return self.study(
                     {**values, factor.key: factor.written(value)}, f"{label}, {where}"
@@ -108,9 +115,8 @@ class Analyst:
             except (InputError, SolverError) as error:
                 raise type(error)(f"at {where}: {error}") from None
 
-        return find(
-            trial, goal.values, goal.pf, self._subject.base.options["tolerance"], goal.start
-        )
+        tolerance = self._subject.base.options["tolerance"]
+        return find(trial, goal.values, goal.pf, tolerance, goal.start, factor.shown_unit)
 
     def _prepared(self, values: Mapping[Key, object]) -> tuple[Setup, Job]:
         setup = self._subject.at(values)

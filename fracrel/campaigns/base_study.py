@@ -14,6 +14,8 @@ from ..inputs import Inputs
 from ..inputs.distributions import FAMILIES
 from ..methods.interface import Method
 from ..reading.validation import Source, choose, keys_of, spelled, validate
+from ..settings import bare_unit
+from ..settings.text import declared_unit
 from ..solver import Solver
 
 Key: TypeAlias = tuple[str, ...]
@@ -98,12 +100,22 @@ class Subject(ABC):
 
     def unit(self, key: Key) -> str | None:
         """A variable's unit, for the variable and for each parameter that is measured in it."""
-        if key[0] != "variables":
-            return None
-        family = FAMILIES.get(self.variables[key[1]]["dist"])
-        roles = family.parameters if family else {"loc": "value", "scale": "spread"}
-        measured = len(key) == 2 or roles.get(key[2]) in ("value", "spread")
+        measured = key[0] == "variables" and self._role(key) in ("value", "spread")
         return self.base.inputs.units.get(key[1]) if measured else None
+
+    def implied_unit(self, key: Key) -> str:
+        """The unit in which the study takes a bare number here; empty if none is known."""
+        solver = self.base.solver
+        if key[0] == "solver":
+            unit = declared_unit(solver, key[1:])
+            return unit and bare_unit(unit, self.source)
+        if key[0] != "variables":
+            return ""
+        taken = solver.input_units() if isinstance(solver, Solver) else {}
+        unit = {**taken, **self.base.inputs.units}.get(key[1], "")
+        return unit and {"value": unit, "spread": unit, "rate": f"1/({unit})"}.get(
+            self._role(key), ""
+        )
 
     def changes_runs(self, key: Key) -> bool:
         """Whether another value here means that no stored run can serve."""
@@ -118,6 +130,12 @@ class Subject(ABC):
     @abstractmethod
     def _changed(self, values: Mapping[Key, object]) -> tuple[Any, Inputs]:
         """The solver and the inputs, with other variables, correlations and settings."""
+
+    def _role(self, key: Key) -> str:
+        """How a variable, or one of its parameters, bears the variable's unit."""
+        family = FAMILIES.get(self.variables[key[1]]["dist"])
+        roles = family.parameters if family else {"loc": "value", "scale": "spread"}
+        return "value" if len(key) == 2 else roles.get(key[2], "number")
 
     def _parameters(self, name: str) -> Collection[str]:
         family = FAMILIES.get(self.variables[name]["dist"])

@@ -13,7 +13,7 @@ from itertools import pairwise
 from scipy.special import ndtri
 
 from ..result import Result
-from ..result.wording import number, probability
+from ..result.wording import amount, probability
 from .factors import Range
 
 _MOST_TRIALS = 40
@@ -37,6 +37,7 @@ class Search:
     converged: bool
     warnings: Sequence[str]
     trials: Mapping[float, Result] = field(repr=False)
+    unit: str = ""
 
     @property
     def calls(self) -> int:
@@ -80,7 +81,12 @@ class _Trial:
 
 
 def find(
-    study: Callable[[float], Result], values: Range, pf: float, tolerance: float, start: float
+    study: Callable[[float], Result],
+    values: Range,
+    pf: float,
+    tolerance: float,
+    start: float,
+    unit: str = "",
 ) -> Search:
     """Search the range, from the place `start`, on the premise that pf only rises or only falls."""
     goal = _beta(pf)
@@ -96,7 +102,7 @@ def find(
         trials.append(_Trial(place, _beta(result.pf) - goal, least, most, width, result))
         place = _next(trials)
     trials.sort(key=lambda trial: trial.place)
-    return _conclusion(trials, values, pf, finished=place is None)
+    return _conclusion(trials, values, pf, unit, finished=place is None)
 
 
 def _beta(pf: float) -> float:
@@ -156,14 +162,22 @@ def _placed(trials: list[_Trial], aim: float, guess: float, stalled: bool) -> fl
     return 1.0 if last < 1 else 0.0 if first > 0 else None
 
 
-def _conclusion(trials: list[_Trial], values: Range, pf: float, finished: bool) -> Search:
+def _conclusion(
+    trials: list[_Trial], values: Range, pf: float, unit: str, finished: bool
+) -> Search:
     results = {values.at(trial.place): trial.result for trial in trials}
     sure = [trial for trial in trials if trial.side]
     brackets = [(left, right) for left, right in pairwise(sure) if left.side != right.side]
     if not brackets:
         nothing = math.nan
         return Search(
-            nothing, (nothing, nothing), nothing, False, [_why(trials, values, pf)], results
+            nothing,
+            (nothing, nothing),
+            nothing,
+            False,
+            [_why(trials, values, pf, unit)],
+            results,
+            unit,
         )
     left, right = brackets[0]
     inside = [trial for trial in trials if left.place <= trial.place <= right.place]
@@ -189,6 +203,7 @@ def _conclusion(trials: list[_Trial], values: Range, pf: float, finished: bool) 
         not doubts,
         tuple(dict.fromkeys(warnings)),
         results,
+        unit,
     )
 
 
@@ -203,9 +218,9 @@ def _zeros(trials: list[_Trial], height: Callable[[_Trial], float]) -> list[floa
     return zeros
 
 
-def _why(trials: list[_Trial], values: Range, pf: float) -> str:
+def _why(trials: list[_Trial], values: Range, pf: float, unit: str) -> str:
     first, last = (
-        f"{probability(t.result.pf)} at {number(values.at(t.place))}"
+        f"{probability(t.result.pf)} at {amount(values.at(t.place), unit)}"
         for t in (trials[0], trials[-1])
     )
     if any(not trial.result.converged and not trial.side for trial in trials):

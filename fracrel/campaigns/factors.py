@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 from .. import units
@@ -31,6 +32,11 @@ class Factor:
         # A variable keeps its unit whatever is put in, since a deck may count on it.
         unit = subject.unit(key) or next((q[1] for q in quantities if q and q[1]), None)
         return cls(name, key, unit, subject)
+
+    @cached_property
+    def shown_unit(self) -> str:
+        """The unit of its cells, even where the study and the plan write bare numbers."""
+        return self.unit or self.subject.implied_unit(self.key)
 
     def number(self, value: object) -> float:
         """A quantity, in this factor's unit."""

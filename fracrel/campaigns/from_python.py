@@ -52,7 +52,9 @@ class PythonSubject(Subject):
             with about(f"variable '{name}'"):
                 family = FAMILIES.get(self.variables[name]["dist"]) or self._frozen(name).dist
                 variables[name] = family(**given)
-        return solver, Inputs(variables, pairs if self.correlated else None, old.units)
+        inputs = Inputs(variables, pairs if self.correlated else None, old.units)
+        inputs.system = old.system
+        return solver, inputs
 
     def _bare(self, key: Key, value: object) -> object:
         """The number of a quantity, in the unit that the inputs have there."""

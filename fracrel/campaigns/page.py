@@ -9,7 +9,7 @@ from ..report import page_path
 from ..result.wording import Table, number, probability, span
 from ..store.records import read_studies
 from . import wording
-from .table import HTML, JSON, Campaign, read_campaign
+from .table import HTML, JSON, PointTable, read_campaign
 
 _MOST_ROWS = 500
 
@@ -34,24 +34,26 @@ def write_report(
     folder = Path(folder).expanduser()
     target = folder / HTML if path is None else page_path(path)
     campaign = read_campaign(folder)
-    about = campaign.about
+    about, units = campaign.about, campaign.study_units
     unvaried = "As the study gives them, before any is varied."
     sections = [
         Section("Answer", [wording.verdict(campaign)]),
         Section("Plots", charts(campaign)),
         Section("Points", [wording.table(campaign, _MOST_ROWS)] if campaign.factors else []),
         Section("Trials", [_trials(campaign)], folded=bool(campaign.factors)),
-        Section("Inputs", [unvaried, *record.inputs(about["inputs"], None)]),
+        Section("Inputs", [unvaried, *record.inputs(about["inputs"], units, None)]),
         Section("Model", [Table((), list(about["model"].items()))] if about["model"] else []),
         Section("Solver settings", [record.settings(about)]),
         Section("Record", [_provenance(campaign)]),
     ]
     when = f"{datetime.fromtimestamp(about['updated'], UTC):%Y-%m-%d %H:%M} UTC"
-    write_text(target, render(campaign.title, sections, f"Campaign, {when}"))
+    write_text(
+        target, render(campaign.title, sections, record.subtitle(f"Campaign, {when}", units))
+    )
     return target
 
 
-def _trials(campaign: Campaign) -> Table | None:
+def _trials(campaign: PointTable) -> Table | None:
     if campaign.analysis != "search":
         return None
     search = campaign.about["search"]
@@ -60,12 +62,11 @@ def _trials(campaign: Campaign) -> Table | None:
         for point, trials in enumerate(search["trials"], 1)
         for value, pf, low, high, converged in trials
     ]
-    name = campaign.heading("value").replace("value", search["vary"], 1)
-    header = ["point", name, "pf", "95% interval", "converged"]
+    header = ["point", campaign.heading("value", search["vary"]), "pf", "95% interval", "converged"]
     return Table(header, rows[:_MOST_ROWS]) if rows else None
 
 
-def _provenance(campaign: Campaign) -> Table:
+def _provenance(campaign: PointTable) -> Table:
     about = campaign.about
     rows = [("Analysis", campaign.analysis), ("Design", about["design"] or "none")]
     if campaign.analysis != "deterministic":

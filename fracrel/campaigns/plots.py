@@ -6,9 +6,9 @@ from itertools import islice
 from typing import Any, TypeAlias
 
 from ..charts import Chart, Series, Style
-from ..result.wording import counted, probability
+from ..result.wording import amount, counted, probability
 from .rows import OK, RESERVED, UNCONVERGED
-from .table import Campaign
+from .table import PointTable
 from .wording import shown
 
 Row: TypeAlias = Mapping[str, Any]
@@ -16,8 +16,9 @@ Row: TypeAlias = Mapping[str, Any]
 _MOST_CHARTS, _MOST_LINES, _MOST_NAMES, _MOST_POINTS = 12, 8, 40, 2000
 
 
-def charts(campaign: Campaign) -> list[Chart]:
+def charts(campaign: PointTable) -> list[Chart]:
     """Each answer against each factor."""
+    campaign = campaign.in_case_units()
     if not campaign.factors:
         return list(_trials(campaign))
     every = (
@@ -29,7 +30,7 @@ def charts(campaign: Campaign) -> list[Chart]:
     return list(islice(every, _MOST_CHARTS))
 
 
-def _answers(campaign: Campaign) -> list[str]:
+def _answers(campaign: PointTable) -> list[str]:
     if campaign.analysis != "deterministic":
         return ["value" if campaign.analysis == "search" else "pf"]
     outputs = [name for name in campaign.rows[0] if name not in {*RESERVED, *campaign.factors}]
@@ -43,7 +44,7 @@ def _is_number(cell: object) -> bool:
     return isinstance(cell, int | float) and not isinstance(cell, bool) and math.isfinite(cell)
 
 
-def _chart(campaign: Campaign, answer: str, factor: str) -> Chart | None:
+def _chart(campaign: PointTable, answer: str, factor: str) -> Chart | None:
     rows = [row for row in campaign.rows if _is_number(row[answer]) and row[factor] is not None]
     if not rows or len({row[factor] for row in campaign.rows}) == 1:
         return None
@@ -54,7 +55,7 @@ def _chart(campaign: Campaign, answer: str, factor: str) -> Chart | None:
         rows = rows[:: math.ceil(len(rows) / _MOST_POINTS)]
         notes.append(f"Only {len(rows):,} of the points are drawn.")
     name = campaign.about["search"]["vary"] if campaign.analysis == "search" else answer
-    label = campaign.heading(answer).replace(answer, name, 1)
+    label = campaign.heading(answer, name)
     log = answer == "pf" and all(row["pf"] > 0 for row in rows)
     sure, unsure = ([row for row in rows if (row["status"] == OK) == ok] for ok in (True, False))
     if not all(_is_number(row[factor]) for row in rows):
@@ -79,7 +80,7 @@ def _chart(campaign: Campaign, answer: str, factor: str) -> Chart | None:
     return Chart(title, campaign.heading(factor), label, series, log_x, log, " ".join(notes))
 
 
-def _lines(campaign: Campaign, rows: list[Row], answer: str, factor: str) -> Iterator[Series]:
+def _lines(campaign: PointTable, rows: list[Row], answer: str, factor: str) -> Iterator[Series]:
     """A line for each setting of the other factors, where the design has a few such lines."""
     others = [name for name in campaign.factors if name != factor]
     groups: dict[tuple[object, ...], list[Row]] = {}
@@ -90,11 +91,10 @@ def _lines(campaign: Campaign, rows: list[Row], answer: str, factor: str) -> Ite
         return
     for values, group in groups.items():
         label = ", ".join(
-            f"{name} = {shown(value)} {campaign.units.get(name, '')}".strip()
+            f"{name} = {shown(value)} {campaign.column_units.get(name, '')}".strip()
             for name, value in zip(others, values, strict=True)
         )
-        yield _series(label, group, answer, factor, "line")
-    yield _series("", rows, answer, factor, "safe")
+        yield _series(label, group, answer, factor, "joined-points")
 
 
 def _series(label: str, rows: Sequence[Row], answer: str, factor: str, style: Style) -> Series:
@@ -104,7 +104,7 @@ def _series(label: str, rows: Sequence[Row], answer: str, factor: str, style: St
     return Series(label, [row[factor] for row in rows], y, style, *band)
 
 
-def _trials(campaign: Campaign) -> Iterator[Chart]:
+def _trials(campaign: PointTable) -> Iterator[Chart]:
     search, row = campaign.about["search"], campaign.rows[0]
     columns = ("value", "pf", "pf_low", "pf_high", "converged")
     trials = [dict(zip(columns, trial, strict=True)) for trial in search["trials"][0]]
@@ -119,12 +119,14 @@ def _trials(campaign: Campaign) -> Iterator[Chart]:
         ]
         yield Chart(
             f"pf against {search['vary']}",
-            campaign.heading("value").replace("value", search["vary"], 1),
+            campaign.heading("value", search["vary"]),
             "pf",
             series,
             log_y=True,
             caption="Each trial is a reliability study. Bars are 95% intervals.",
-            marks=[(row["value"], f"found, {shown(row['value'])}")]
+            marks=[
+                (row["value"], f"found, {amount(row['value'], campaign.column_units.get('value'))}")
+            ]
             if row["value"] is not None
             else [],
         )

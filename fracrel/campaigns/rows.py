@@ -20,23 +20,24 @@ OK, UNCONVERGED, CRASHED, ERROR, WAITING, NOT_RUN = (
     "waiting",
     "not run",
 )
+SEARCHED = ("value", "value_low", "value_high", "allowable")
 ANSWERS = {
     "reliability": ("pf", "pf_low", "pf_high", "beta", "calls", "new_calls", "crashes"),
     "deterministic": ("g", "failed", "new_calls"),
-    "search": ("value", "value_low", "value_high", "allowable", "trials", "calls", "new_calls"),
+    "search": (*SEARCHED, "trials", "calls", "new_calls"),
 }
 RESERVED = {"point", "label", "status", "message"}.union(*ANSWERS.values())
 
 
 def cells(answer: Run | Result | Search | Exception, taken: Sequence[str]) -> dict[str, Cell]:
-    """The answer's columns. An output that has the name of another column is told apart."""
+    """The answer's columns, beside those that are taken by the factors."""
     if isinstance(answer, Pending):
         return {"status": WAITING, "message": "It needs runs that fracrel may not launch."}
     if isinstance(answer, Exception):
         kind = "" if isinstance(answer, FracrelError) else f"{type(answer).__name__}: "
         return {"status": ERROR, "message": f"{kind}{answer}"}
     if isinstance(answer, Run):
-        return _of_run(answer, {*RESERVED, *taken})
+        return _of_run(answer, taken)
     row: dict[str, Cell] = {"calls": answer.calls, "new_calls": answer.new_calls}
     if isinstance(answer, Search):
         row |= _estimate("value", answer.value, answer.interval)
@@ -50,20 +51,23 @@ def cells(answer: Run | Result | Search | Exception, taken: Sequence[str]) -> di
     return row | {"status": OK if answer.converged else UNCONVERGED, "message": "\n".join(warnings)}
 
 
+def output_column(name: str, taken: Sequence[str]) -> str:
+    """An output that has the name of another column is told apart."""
+    return f"outputs.{name}" if name in RESERVED or name in taken else name
+
+
 def _estimate(name: str, value: float, interval: tuple[float, float]) -> dict[str, Cell]:
     # FORM and SORM have no interval, and give both ends alike.
     low, high = interval if interval[0] < interval[1] else (None, None)
     return {name: _known(value), f"{name}_low": low, f"{name}_high": high}
 
 
-def _of_run(run: Run, taken: set[str]) -> dict[str, Cell]:
+def _of_run(run: Run, taken: Sequence[str]) -> dict[str, Cell]:
     g = run.outcome.g
     row: dict[str, Cell] = {"new_calls": int(run.new)}
     for name, value in run.outcome.outputs.items():
         if isinstance(value, str | float):
-            row[f"outputs.{name}" if name in taken else name] = (
-                value if isinstance(value, str) else _known(value)
-            )
+            row[output_column(name, taken)] = value if isinstance(value, str) else _known(value)
     if isinstance(g, Crash):
         return row | {"status": CRASHED, "message": g.reason}
     row |= {"g": g if isinstance(g, float) else None, "failed": float(g) <= 0}

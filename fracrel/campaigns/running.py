@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import FracrelError, InputError
 from ..reading.validation import about
 from ..result import Step
-from ..result.wording import number
+from ..result.wording import amount
 from ..settings.text import settings_text
 from ..solver import working_in
 from ..solver.units import StudyUnits
@@ -20,8 +20,9 @@ from .analyses import Analyst, Found, Goal, samples_in_bulk
 from .base_study import Key, Subject
 from .designs import lay_out
 from .plan import Plan, Target
+from .result import Campaign
 from .schedule import work_through
-from .table import CSV, JSON, Campaign
+from .table import CSV, JSON
 
 Listener = Callable[[Mapping[str, Any]], None]
 
@@ -54,6 +55,7 @@ class Conductor:
         self._rows = [self._start_of_row(point) for point in range(len(self.points.rows))]
         self._results: list[Any] = [None] * len(self._rows)
         self._about: dict[str, Any] = {}
+        self._answer_units: dict[str, str] = {}
 
     def fault(self, point: int) -> InputError | None:
         """What is wrong with a point's values, found without a run."""
@@ -73,8 +75,7 @@ class Conductor:
         """A point in words."""
         row = self._rows[point]
         values = [
-            f"{name} = {number(cell, 6) if isinstance(cell := row[name], float) else cell}"
-            + (f" {factor.unit}" if factor.unit and isinstance(cell, float) else "")
+            f"{name} = {_in_words(row[name], factor.shown_unit)}"
             for name, factor in zip(self._names, self.points.factors, strict=True)
         ]
         return str(row.get("label") or ", ".join(values))
@@ -104,6 +105,8 @@ class Conductor:
         def record(point: int, answer: Found | Exception) -> None:
             nonlocal due, breakdowns
             self._rows[point] |= rows.cells(answer, self._names)
+            for name, unit in analyst.output_units.items():
+                self._answer_units[rows.output_column(name, self._names)] = unit
             if not isinstance(answer, Exception):
                 self._results[point] = answer.outcome if isinstance(answer, Run) else answer
             breakdowns = breakdowns + 1 if type(answer) is FracrelError else 0
@@ -150,12 +153,16 @@ class Conductor:
         job = runner.prepare(base.solver, base.inputs)
         with working_in(job.folder):
             model = dict(job.solver.describe())
+        units = StudyUnits.of(job.solver, job.inputs)
+        self._answer_units["g"] = units.g
         design = ["file"] * bool(self.plan.file) + [self.plan.design] * bool(self.plan.vary)
         self._about = {
             "design": " and ".join(design),
             "inputs": base.inputs.describe(),
             "model": model,
-            "settings": settings_text(job.solver, StudyUnits.of(job.solver, base.inputs)),
+            "settings": settings_text(job.solver, units),
+            "input_units": dict(units.inputs),
+            "unit_system": units.system,
             "method": base.method.name,
             **base.options,
             "fingerprint": job.fingerprint,
@@ -173,12 +180,10 @@ class Conductor:
         first = ["point", *["label"] * bool(self.points.labels), *self._names, "status"]
         extra = [column for row in self._rows for column in row if column != "message"]
         columns = list(dict.fromkeys([*first, *rows.ANSWERS[self.analysis], *extra, "message"]))
-        named = zip(self._names, self.points.factors, strict=True)
-        units = {name: factor.unit for name, factor in named if factor.unit}
+        varied = dict(zip(self._names, self.points.factors, strict=True))
         described = {**self._about, "updated": time.time()}
         if goal := self.goal:
-            if goal.factor.unit:
-                units |= dict.fromkeys(rows.ANSWERS["search"][:4], goal.factor.unit)
+            varied |= dict.fromkeys(rows.SEARCHED, goal.factor)
             trials = [
                 [[value, r.pf, *r.interval, r.converged] for value, r in found.trials.items()]
                 if found
@@ -187,5 +192,23 @@ class Conductor:
             ]
             described["search"] = {"vary": goal.factor.name, "pf": goal.pf, "trials": trials}
         table = [{column: row.get(column) for column in columns} for row in self._rows]
+        units = {name: factor.unit for name, factor in varied.items() if factor.unit}
+        known = self._answer_units | {name: factor.shown_unit for name, factor in varied.items()}
+        column_units = {name: known[name] for name in columns if known.get(name)}
         title, results = self.subject.title, tuple(self._results)
-        return Campaign(title, self.analysis, self._names, units, table, described, results)
+        return Campaign(
+            title,
+            self.analysis,
+            self._names,
+            units,
+            table,
+            described,
+            results,
+            column_units=column_units,
+        )
+
+
+def _in_words(cell: object, unit: str) -> str:
+    if isinstance(cell, float):
+        return amount(cell, unit, 6)
+    return f"{cell} {unit}".rstrip() if type(cell) is int else str(cell)

@@ -18,8 +18,8 @@ from .crossing import Search
 from .from_case import CaseSubject
 from .from_python import PythonSubject
 from .plan import Design, Plan, Target
+from .result import Campaign
 from .running import Conductor, Listener
-from .table import Campaign
 
 Study: TypeAlias = Case | str | os.PathLike[str] | Solver | Callable[..., Any]
 

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from ..result.wording import Table, Verdict, counted, number, probability, span
+from ..result.wording import Table, Verdict, amount, counted, number, probability, span
 from .rows import CRASHED, ERROR, OK
-from .table import Campaign
+from .table import PointTable
 
 _MOST_WARNINGS = 30
 _MOST_NUMBERS = 12
@@ -19,8 +19,9 @@ def shown(cell: object, digits: int = 4) -> str:
     return number(cell, digits) if isinstance(cell, float) else "" if cell is None else str(cell)
 
 
-def table(campaign: Campaign, most: int) -> Table:
+def table(campaign: PointTable, most: int) -> Table:
     """The first rows, with each interval in one cell and without the messages."""
+    campaign = campaign.in_case_units()
     hidden = ("message", "pf_high", "value_high", "failed", "status")
     columns = [*(name for name in campaign.rows[0] if name not in hidden), "status"]
     if not any(row.get("crashes") for row in campaign.rows):
@@ -29,10 +30,10 @@ def table(campaign: Campaign, most: int) -> Table:
     rows = [[_text(campaign, row, name) for name in columns] for row in campaign.rows[:most]]
     more = len(campaign.rows) - len(rows)
     caption = f"campaign.csv has {counted(more, 'more row')}." if more else ""
-    return Table([titles.get(name) or campaign.heading(name) for name in columns], rows, caption)
+    return Table([campaign.heading(name, titles.get(name)) for name in columns], rows, caption)
 
 
-def _text(campaign: Campaign, row: Mapping[str, Any], column: str) -> str:
+def _text(campaign: PointTable, row: Mapping[str, Any], column: str) -> str:
     cell = row[column]
     if column == "g" and cell is None and row["failed"] is not None:
         return "FAILED" if row["failed"] else "SAFE"
@@ -47,7 +48,7 @@ def _text(campaign: Campaign, row: Mapping[str, Any], column: str) -> str:
     return f"{cell:,}" if column in ("calls", "new_calls") else shown(cell, 5)
 
 
-def verdict(campaign: Campaign) -> Verdict:
+def verdict(campaign: PointTable) -> Verdict:
     """How many points can be relied on, what they show, and every warning."""
     count, statuses = len(campaign.rows), Counter(row["status"] for row in campaign.rows)
     warnings = _warnings(campaign)
@@ -62,14 +63,16 @@ def verdict(campaign: Campaign) -> Verdict:
         headline = f"{done}, with {'warnings to read' if warnings else 'no warnings'}"
     figures = [("Points", f"{count:,}")] * bool(campaign.factors)
     if not campaign.factors and (row := campaign.rows[0])["value"] is not None:
-        name = campaign.heading("value").replace("value", campaign.about["search"]["vary"], 1)
+        name = campaign.heading("value", campaign.about["search"]["vary"])
         figures += [(name, shown(row["value"], 5))]
-        figures += [("95% interval", _text(campaign, row, "value_low") or "none")]
+        figures += [
+            (campaign.heading("value", "95% interval"), _text(campaign, row, "value_low") or "none")
+        ]
     figures += [("New solver calls", f"{campaign.new_calls:,}")]
     return Verdict(level, headline, _sentences(campaign), warnings, figures)
 
 
-def _sentences(campaign: Campaign) -> list[str]:
+def _sentences(campaign: PointTable) -> list[str]:
     good = [row for row in campaign.rows if row["status"] == OK]
     if not good:
         return []
@@ -86,19 +89,19 @@ def _sentences(campaign: Campaign) -> list[str]:
     if campaign.factors:
         return [f"Each value is the {name} at which pf is {target}."]
 
-    def amount(column: str) -> str:
-        return f"{number(good[0][column], 5)} {campaign.units.get(column, '')}".strip()
+    def at(column: str) -> str:
+        return amount(good[0][column], campaign.column_units.get(column), 5)
 
-    sentences = [f"pf is {target} at {name} = {amount('value')}."]
+    sentences = [f"pf is {target} at {name} = {at('value')}."]
     if good[0]["value_low"] is not None:
         sentences.append(
-            f"With 95% confidence that value lies between {amount('value_low')} and "
-            f"{amount('value_high')}; the end with the lower pf is {amount('allowable')}."
+            f"With 95% confidence that value lies between {at('value_low')} and "
+            f"{at('value_high')}; the end with the lower pf is {at('allowable')}."
         )
     return sentences
 
 
-def _warnings(campaign: Campaign) -> list[str]:
+def _warnings(campaign: PointTable) -> list[str]:
     """Each message once, after the points that gave it. Of crashes alike, one is shown in full."""
     points: dict[str, list[int]] = {}
     in_full: dict[str, str] = {}

@@ -1,7 +1,7 @@
 """`fracrel check`."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from ..errors import SolverError
@@ -11,6 +11,7 @@ from .options import CaseFile, Out, case_of
 if TYPE_CHECKING:
     from ..case import Case
     from ..outcomes import Outcome
+    from ..solver.units import StudyUnits
 
 
 def check(case_file: CaseFile, out: Out = None) -> None:
@@ -20,6 +21,7 @@ def check(case_file: CaseFile, out: Out = None) -> None:
     """
     from ..methods.discrete import check_discrete
     from ..reading.validation import about
+    from ..solver.units import StudyUnits
     from ..study.curves.readings import check_output
     from ..workers.job import prepare
 
@@ -35,15 +37,20 @@ def check(case_file: CaseFile, out: Out = None) -> None:
         if trial and case.curve and not math.isnan(trial[0].number):
             with about(case.path):
                 check_output(case.curve.output, trial[0])
+    units = StudyUnits.of(job.solver, job.inputs)
     say(f"{case.title}\n")
-    table(("variable", "distribution", "median", "mean", "std", "unit"), _rows(case, job.medians))
+    table(
+        ("variable", "distribution", "median", "mean", "std", "unit"),
+        _rows(case, job.medians, units),
+    )
     say()
-    table((), [*job.solver.describe().items(), ("method", case.method.name)])
+    system = [("units", case.source.system)] if case.source.system else []
+    table((), [*job.solver.describe().items(), *system, ("method", case.method.name)])
     say()
     if trial is None:
         say("The case is valid. Its solver runs elsewhere: use fracrel ask and fracrel tell.")
     else:
-        _show(*trial, job.solver.output_unit)
+        _show(*trial, units.with_outputs(job.solver, trial[0].outputs), case.source.system)
     if campaign:
         say(campaign)
 
@@ -56,27 +63,36 @@ def _campaign(case: "Case") -> str | None:
     return campaigns.check(case)
 
 
-def _rows(case: "Case", medians: Mapping[str, float]) -> list[list[str]]:
+def _rows(case: "Case", medians: Mapping[str, float], units: "StudyUnits") -> list[list[str]]:
     rows = []
     for name, described in case.inputs.describe()["variables"].items():
         random = case.inputs.distributions.get(name)
         moments = [f"{random.mean:.5g}", f"{random.std:.5g}"] if random else ["", ""]
-        unit = case.inputs.units.get(name, "")
+        unit = units.inputs.get(name, "")
         rows.append([name, described["dist"], f"{medians[name]:.5g}", *moments, unit])
     return rows
 
 
-def _show(outcome: "Outcome", seconds: float, unit: Callable[[str], str | None]) -> None:
+def _show(outcome: "Outcome", seconds: float, units: "StudyUnits", declared: str | None) -> None:
     from ..outcomes import Crash
+
+    def amount(value: float, unit: str) -> str:
+        """Where the case's system is only evident, the solver's own unit comes first."""
+        own = f"{value:.6g} {unit}".rstrip()
+        shown = f"{units.convert(value, unit):.6g} {units.shown(unit)}".rstrip()
+        return shown if declared or shown == own else f"{own} = {shown}"
 
     if isinstance(outcome.g, Crash):
         raise SolverError(f"the solver crashed at the medians: {outcome.g.reason}")
-    g = f"{outcome.g:.6g}" if isinstance(outcome.g, float) else repr(outcome.g)
+    g = amount(outcome.g, units.g) if isinstance(outcome.g, float) else repr(outcome.g)
     say(f"At the medians G = {g} ({seconds:.2g} s)")
     table(
         (),
         [
-            (f"  {name}", value if isinstance(value, str) else f"{value:.6g} {unit(name) or ''}")
+            (
+                f"  {name}",
+                value if isinstance(value, str) else amount(value, units.outputs.get(name, "")),
+            )
             for name, value in outcome.outputs.items()
             if isinstance(value, str | float)
         ],

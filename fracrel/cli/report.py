@@ -17,8 +17,6 @@ def report(
     ] = None,
 ) -> None:
     """Rebuild the HTML report of a study or a campaign from its store. No solver runs."""
-    from .. import campaigns
-    from ..report import write_report
+    from ..campaigns.latest import write_report
 
-    folder = folder_of(study)
-    say((campaigns.write_report if campaigns.is_campaign(folder) else write_report)(folder, out))
+    say(write_report(folder_of(study), out))

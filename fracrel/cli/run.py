@@ -40,7 +40,7 @@ def run(
         say(summary.as_json(result))
     else:
         say(f"{case.title}\n")
-        summary.show(result, case.inputs)
+        summary.show(result)
     # The answer goes out first, whatever becomes of the report.
     sys.stdout.flush()
     (note if json else say)(f"\nReport: {write_report(case.folder)}")

@@ -1,19 +1,14 @@
 """A result in a few lines, or as JSON."""
 
-from typing import TYPE_CHECKING
-
 from ..reading.saving import strict_json
 from ..result import Result, wording
 from ..result.curves import curve_tables
 from .display import say, table
 
-if TYPE_CHECKING:
-    from ..inputs import Inputs
-
 _MOST_INPUTS = 5
 
 
-def show(result: Result, inputs: "Inputs") -> None:
+def show(result: Result) -> None:
     """The answer first, then what it rests on, then every warning."""
     stored = result.calls - result.new_calls
     calls = [f"{result.calls:,}"]
@@ -28,14 +23,10 @@ def show(result: Result, inputs: "Inputs") -> None:
     rows += [(f"pf {label}", _probability(other)) for label, other in result.variants.items()]
     table((), rows)
     if result.design_points and result.importance:
-        point = result.design_points[0]
+        point, units = result.design_points[0], result.study_units.inputs
         ranked = sorted(result.importance.items(), key=lambda item: -item[1])[:_MOST_INPUTS]
         rows_by_input = [
-            (
-                name,
-                wording.percent(share),
-                f"{wording.number(point[name])} {inputs.units.get(name, '')}",
-            )
+            (name, wording.percent(share), wording.amount(point[name], units.get(name)))
             for name, share in ranked
             if name in point
         ]
@@ -62,7 +53,8 @@ def as_json(result: Result) -> str:
 def _answer(result: Result) -> dict[str, object]:
     fields = (
         "pf beta interval calls crashes converged method seed new_calls crash_share warnings "
-        "design_points importance sensitivity units model outputs curves"
+        "design_points importance sensitivity units model outputs curves "
+        "input_units output_units g_unit unit_system"
     )
     return {name: getattr(result, name) for name in fields.split()} | {
         "transitions": [vars(transition) for transition in result.transitions],

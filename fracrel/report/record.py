@@ -6,6 +6,7 @@ from typing import Any
 
 from ..result import Result
 from ..result.wording import Table, number, probability, span
+from ..solver.units import StudyUnits
 from ..store.records import StudyRecord
 
 _NOT_PARAMETERS = ("dist", "unit", "quantiles")
@@ -16,7 +17,12 @@ def when(record: StudyRecord) -> str:
     return f"{datetime.fromtimestamp(record.updated, UTC):%Y-%m-%d %H:%M} UTC"
 
 
-def inputs(described: Mapping[str, Any], result: Result | None) -> list[Table]:
+def subtitle(text: str, units: StudyUnits) -> str:
+    """A page's subtitle, which names its system of units."""
+    return f"{text} · {units.system} units" if units.system else text
+
+
+def inputs(described: Mapping[str, Any], units: StudyUnits, result: Result | None) -> list[Table]:
     """The variables as they were given, and their correlation."""
     moments = result.moments if result else {}
     rows = [
@@ -29,7 +35,7 @@ def inputs(described: Mapping[str, Any], result: Result | None) -> list[Table]:
                 if key not in _NOT_PARAMETERS
             ),
             *(number(moments[name][key]) if name in moments else "" for key in ("mean", "std")),
-            variable.get("unit", ""),
+            variable.get("unit") or units.inputs.get(name, ""),
         ]
         for name, variable in described["variables"].items()
     ]
@@ -48,7 +54,7 @@ def settings(description: Mapping[str, Any]) -> Table | None:
         table, _, name = key.rpartition(".")
         tables.setdefault(table or "solver", {})[name] = text
     rows = [(table, _pairs(values, " = ", "; ")) for table, values in tables.items()]
-    return Table((), rows, "Defaults are included, in the adapter's own units.") if rows else None
+    return Table((), rows, "Defaults are included.") if rows else None
 
 
 def provenance(record: StudyRecord, result: Result | None) -> Table:

@@ -2,11 +2,12 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from statistics import median
 
 from ..outcomes import Crash, Sign
-from ..result.wording import Table, counted, number, with_unit
+from ..result.wording import Table, counted, number
+from ..solver.units import StudyUnits, with_unit
 from ..store.database import Run
 from ..store.records import StudyRecord
 from .page import Block
@@ -58,38 +59,41 @@ def _crashes(runs: Sequence[Run]) -> Table:
     return Table(["Reason for the crash", "Runs"], rows, caption)
 
 
-def listing(
-    runs: Sequence[Run], record: StudyRecord, output_units: Mapping[str, str]
-) -> Table | None:
+def listing(runs: Sequence[Run], record: StudyRecord, units: StudyUnits) -> Table | None:
     """The first runs in order, with their random inputs and their outputs that are numbers."""
     if not runs:
         return None
     shown = runs[:_MOST_LISTED]
-    described = record.description["inputs"]
-    names = described["order"]
+    names = record.description["inputs"]["order"]
     scalars = (
         key
         for run in shown
         for key, value in run.outcome.outputs.items()
         if isinstance(value, float)
     )
-    outputs = list(dict.fromkeys(scalars))[:_MOST_OUTPUTS]
+    every_output = list(dict.fromkeys(scalars))
+    outputs = {key: units.outputs.get(key) for key in every_output[:_MOST_OUTPUTS]}
     rows = [
         [
             str(position),
-            cell(run.outcome.g),
+            cell(units.convert(run.outcome.g, units.g)),
             *(cell(run.x[name]) for name in names),
-            *(cell(run.outcome.outputs.get(key)) for key in outputs),
+            *(
+                cell(units.convert(run.outcome.outputs.get(key), unit))
+                for key, unit in outputs.items()
+            ),
         ]
         for position, run in enumerate(shown, 1)
     ]
-    labels = [with_unit(name, described["variables"][name].get("unit")) for name in names]
+    labels = [with_unit(name, units.inputs.get(name)) for name in names]
     labels += [
-        with_unit(f"{key} out" if key in names else key, output_units.get(key)) for key in outputs
+        units.heading(f"{key} out" if key in names else key, unit) for key, unit in outputs.items()
     ]
     cut = f"These are the first {len(shown)} of {len(runs):,}. " if len(shown) < len(runs) else ""
-    caption = f"{cut}The command fracrel export writes every run in full."
-    return Table(["Run", "G", *labels], rows, caption)
+    if more := len(every_output) - len(outputs):
+        cut += f"The runs have {counted(more, 'more output')}. "
+    caption = f"{cut}The command fracrel export writes the runs that the store keeps one by one."
+    return Table(["Run", units.heading("G", units.g), *labels], rows, caption)
 
 
 def cell(value: object) -> str:

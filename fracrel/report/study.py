@@ -1,6 +1,5 @@
 """The sections of a study's report: the answer first, then the evidence for it."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -11,16 +10,15 @@ from ..result.wording import (
     Verdict,
     counted,
     design_table,
-    number,
     percent,
     variants_table,
     verdict,
-    with_unit,
 )
 from ..store.records import StudyRecord
 from . import record as on_record
 from . import runs as on_runs
 from .page import Section, render
+from .sensitivity import sensitivity_table
 
 _SCOPE = (
     "Failure is G ≤ 0. The interval covers the error of computing pf for the inputs and the model "
@@ -36,7 +34,7 @@ _STATES = {
 
 def study_page(record: StudyRecord, others: Sequence[StudyRecord] = ()) -> str:
     """The report of one stored study, which lists the others of its folder."""
-    runs = record.runs()
+    runs, units = record.runs(), record.units()
     finished = record.state == "finished" and record.result is not None
     result = Result.from_dict(record.result) if finished and record.result else None
     if result is None:
@@ -45,30 +43,25 @@ def study_page(record: StudyRecord, others: Sequence[StudyRecord] = ()) -> str:
             Section("Runs", on_runs.summary(runs, len(runs))),
         ]
     else:
-        curves = curve_charts(result)
         sections = [
             Section("", [verdict(result), variants_table(result), _SCOPE]),
-            Section("pf against a level", [*curves, *curve_tables(result)]),
+            Section("pf against a level", [*curve_charts(result), *curve_tables(result)]),
             _convergence(result, record),
             Section("Runs", [result.limit_state, *on_runs.summary(runs, result.calls)]),
-            _drivers(result),
-            Section("From the model", [_outputs(result), *result.charts[len(curves) :]]),
+            _drivers(result, record),
+            Section("From the model", [_outputs(result), *plots.model_charts(result)]),
         ]
     sections += [
-        Section("Inputs", on_record.inputs(record.description["inputs"], result)),
+        Section("Inputs", on_record.inputs(record.description["inputs"], units, result)),
         Section(
             "Model", [Table((), list(result.model.items()))] if result and result.model else []
         ),
         Section("Solver settings", [on_record.settings(record.description)]),
         Section("Record", [on_record.provenance(record, result)]),
         Section("Other studies in this folder", [on_record.others(record, others)]),
-        Section(
-            "List of runs",
-            [on_runs.listing(runs, record, result.output_units if result else {})],
-            folded=True,
-        ),
+        Section("List of runs", [on_runs.listing(runs, record, units)], folded=True),
     ]
-    subtitle = f"Reliability study · {on_record.when(record)}"
+    subtitle = on_record.subtitle(f"Reliability study · {on_record.when(record)}", units)
     return render(record.label or record.folder.stem, sections, subtitle)
 
 
@@ -98,52 +91,29 @@ def _convergence(result: Result, record: StudyRecord) -> Section:
     )
 
 
-def _drivers(result: Result) -> Section:
+def _drivers(result: Result, record: StudyRecord) -> Section:
     chart = plots.importance(result)
     caption = "The shares sum to 100%. For one flat limit state they are FORM's α²."
     return Section(
         "What drives failure",
-        [chart and replace(chart, caption=caption), design_table(result), _sensitivity(result)],
+        [
+            chart and replace(chart, caption=caption),
+            design_table(result),
+            sensitivity_table(result, record.description),
+        ],
     )
 
 
 def _outputs(result: Result) -> Table | None:
     names = dict.fromkeys(name for outputs in result.outputs.values() for name in outputs)
+    units = result.study_units
     rows = [
-        [label, *(on_runs.cell(outputs.get(name)) for name in names)]
+        [label, *(on_runs.cell(units.convert(outputs.get(n), units.outputs.get(n))) for n in names)]
         for label, outputs in result.outputs.items()
     ]
-    caption = "The solver's outputs, in its own units."
-    labels = [with_unit(name, result.output_units.get(name)) for name in names]
+    caption = "The solver's outputs."
+    labels = [units.heading(name, units.outputs.get(name)) for name in names]
     if len(names) > _MOST_COLUMNS:
         columns = list(zip(["Output", *labels], *rows, strict=True))
         return Table(columns[0], columns[1:], caption)
     return Table(["Run", *labels], rows, caption) if names else None
-
-
-def _sensitivity(result: Result) -> Table | None:
-    rows = []
-    for name in result.importance:
-        if slopes := result.sensitivity.get(name):
-            step = 0.01 * result.moments[name]["std"] / result.pf
-            moments = (slopes["mean"], slopes["std"])
-            rows.append(
-                [
-                    name,
-                    *(_change(slope * step) for slope in moments),
-                    *(number(slope, 2) for slope in moments),
-                    result.units.get(name, ""),
-                ]
-            )
-    if not rows:
-        return None
-    return Table(
-        ["Input", "Raising the mean", "Raising the std", "∂pf/∂mean", "∂pf/∂std", "Per"],
-        rows,
-        "The change in pf when the mean, or the standard deviation (std), rises by 1% of the std. "
-        "These are estimates with no interval of their own: the smallest are mostly noise.",
-    )
-
-
-def _change(fraction: float) -> str:
-    return f"{fraction:+.1%}" if math.fabs(fraction) >= 0.0005 else "0.0%"

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..charts import Chart, Series, Style
+from ..solver.units import with_unit
 from .wording import Table, counted, number, probability, span
 
 if TYPE_CHECKING:
@@ -58,14 +59,36 @@ def curve_tables(result: "Result") -> list[Table]:
             ]
             for t in curve["targets"]
         ]:
-            header = ["Target pf", _axis(curve), "95% interval", "Converged"]
+            header = [
+                "Target pf",
+                _axis(curve),
+                with_unit("95% interval", curve["unit"]),
+                "Converged",
+            ]
             tables.append(Table(header, rows, f"The level at each target pf{which}."))
     return tables
 
 
 def _curves(result: "Result") -> list[tuple[str, Record]]:
     studies = [("", result), *result.variants.items()]
-    return [(label, curve) for label, study in studies for curve in study.curves]
+    return [(label, _shown(curve, study)) for label, study in studies for curve in study.curves]
+
+
+def _shown(curve: Record, result: "Result") -> Record:
+    """A curve that was left in its output's own unit is converted, as that output is."""
+    units, unit = result.study_units, curve["unit"]
+    if unit != units.outputs.get(curve["output"]):
+        return curve
+
+    def converted(point: Record) -> Record:
+        return {**point, "level": units.convert(point["level"], unit)}
+
+    targets = [
+        {**converted(target), "interval": [units.convert(end, unit) for end in target["interval"]]}
+        for target in curve["targets"]
+    ]
+    points = [converted(point) for point in curve["points"]]
+    return {**curve, "unit": units.shown(unit), "points": points, "targets": targets}
 
 
 def _series(label: str, points: Sequence[Record]) -> Series:
@@ -77,7 +100,7 @@ def _series(label: str, points: Sequence[Record]) -> Series:
 
 
 def _axis(curve: Record) -> str:
-    return f"{curve['output']} [{curve['unit']}]" if curve["unit"] else str(curve["output"])
+    return with_unit(curve["output"], curve["unit"])
 
 
 def _meaning(curve: Record) -> str:

@@ -4,6 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from ..charts import Chart, Series
+from .curves import curve_charts
 
 if TYPE_CHECKING:
     from . import Result
@@ -15,7 +16,16 @@ _MOST_MARKS = 6
 def all_charts(result: "Result") -> list[Chart]:
     """In the report's order, with the adapter's last."""
     own = (convergence(result), result.limit_state, importance(result))
-    return [*(chart for chart in own if chart is not None), *result.charts]
+    return [
+        *(chart for chart in own if chart is not None),
+        *curve_charts(result),
+        *model_charts(result),
+    ]
+
+
+def model_charts(result: "Result") -> list[Chart]:
+    """The adapter's charts, which follow those of the curves, in the case's units."""
+    return [result.study_units.chart(c) for c in result.charts[len(curve_charts(result)) :]]
 
 
 def convergence(result: "Result") -> Chart | None:

@@ -65,9 +65,9 @@ def percent(share: float) -> str:
     return "< 0.1%" if 0 < share < 0.0005 else f"{share:.{0 if share >= 0.095 else 1}%}"
 
 
-def with_unit(name: str, unit: str | None) -> str:
-    """A column's heading."""
-    return f"{name} [{unit}]" if unit else name
+def amount(value: float, unit: str | None, digits: int = 4) -> str:
+    """A physical value with its unit."""
+    return f"{number(value, digits)} {unit or ''}".rstrip()
 
 
 def counted(count: int, noun: str) -> str:
@@ -165,13 +165,14 @@ def design_table(result: "Result") -> Table | None:
         )
         if more := len(result.design_points) - len(points):
             caption += f" The result also holds {counted(more, 'smaller region')}."
+    units = result.study_units.inputs
     rows = [
         [
             name,
             percent(result.importance[name]) if result.importance else "",
             number(result.moments[name]["mean"]),
             *(_at_point(point[name], result.moments[name]["std"]) for point in points),
-            result.units.get(name, ""),
+            units.get(name, ""),
         ]
         for name in result.importance or points[0]
     ]

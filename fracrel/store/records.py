@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ..solver.units import StudyUnits
 from .database import Store
 from .lock import is_locked
 from .rows import Run
+from .units import stored_units
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,13 @@ class StudyRecord:
         with Store(self.folder, write=False) as store:
             return store.runs(
                 "JOIN uses ON run = runs.id WHERE study = ? ORDER BY position", self.id
+            )
+
+    def units(self) -> StudyUnits:
+        """The units of those runs."""
+        with Store(self.folder, write=False) as store:
+            return stored_units(
+                store, store.query("SELECT solver FROM studies WHERE id = ?", self.id)[0][0]
             )
 
 

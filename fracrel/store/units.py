@@ -1,7 +1,7 @@
 """The units of each solver's runs, so that a folder can be exported and reported without a case."""
 
 import json
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
 
@@ -21,14 +21,15 @@ class UnitRecord:
         self._seen: set[str] = set()
         self._runs_noted = 0
         self.units = stored_units(store, shelf)
-        fresh = replace(StudyUnits.of(solver, inputs), outputs=self.units.outputs)
-        self._save(fresh.with_outputs(solver, fresh.outputs))
+        fresh = StudyUnits.of(solver, inputs)
+        fresh = replace(fresh, outputs=self.units.outputs, g=fresh.g or self.units.g)
+        self.save(fresh.with_outputs(solver, fresh.outputs))
 
     def note(self, outputs: Collection[str]) -> None:
         """Record the units that the solver states for these outputs."""
         if not self._seen.issuperset(outputs):
             self._seen.update(outputs)
-            self._save(self.units.with_outputs(self._solver, outputs))
+            self.save(self.units.with_outputs(self._solver, outputs))
 
     def note_runs(self, runs: Sequence[int]) -> None:
         """`note` the outputs of a growing list of stored runs, from where the last call ended."""
@@ -36,12 +37,8 @@ class UnitRecord:
             self.note(self._store.runs("WHERE id = ?", number)[0].outcome.outputs)
         self._runs_noted = len(runs)
 
-    def adopt(self, told: Mapping[str, str]) -> None:
-        """Record the units in which outputs were told, where none is known yet."""
-        self.note(told)
-        self._save(replace(self.units, outputs={**told, **self.units.outputs}))
-
-    def _save(self, units: StudyUnits) -> None:
+    def save(self, units: StudyUnits) -> None:
+        """Keep these units in place of those held."""
         if units != self.units:
             self.units = units
             statement = "UPDATE solvers SET study_units = ? WHERE id = ?"

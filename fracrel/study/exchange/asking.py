@@ -12,11 +12,12 @@ from fracrel.methods.interface import Method
 from fracrel.reading.tables import read_table
 from fracrel.result import Result
 from fracrel.solver import Solver
+from fracrel.solver.units import StudyUnits, with_unit
 from fracrel.store.rows import point_key
 
 from ..estimation import run_study
 from ..runner import Pending, Runner
-from .columns import heading, own_column
+from .columns import own_column
 
 
 @dataclass(frozen=True)
@@ -26,12 +27,13 @@ class Question:
     header: list[str]
     rows: list[list[object]]
     result: Result | None
+    g_column: str
 
     def check_replaces(self, file: Path) -> None:
         """Refuse to write over anything but an earlier question whose answers have been told."""
         if not file.stat().st_size:
             return
-        label, g = self.header[0], self.header[-1]
+        label, g = self.header[0], self.g_column
         try:
             table = read_table(file, expect=(label, g))
             filled = {n for n, a in zip(table.values(label), table.texts(g), strict=True) if a}
@@ -71,5 +73,7 @@ def ask(
                         "SELECT id FROM asked WHERE solver = ? AND point = ?", key
                     )
                     rows.append([found.fetchone()[0], *(x[name] for name in names), None])
-    headings = [heading(name, inputs.units) for name in names]
-    return Question([own_column("point", names), *headings, own_column("g", names)], rows, result)
+    units, g = StudyUnits.of(job.solver, job.inputs), own_column("g", names)
+    headings = [with_unit(name, units.inputs.get(name)) for name in names]
+    header = [own_column("point", names), *headings, units.heading(g, units.g)]
+    return Question(header, rows, result, g)

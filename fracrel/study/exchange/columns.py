@@ -1,10 +1,6 @@
 """The headings that the tables of ask, tell and export share."""
 
-from collections.abc import Iterable, Mapping
-
-
-def heading(name: str, units: Mapping[str, str]) -> str:
-    return f"{name} [{units[name]}]" if units.get(name) else name
+from collections.abc import Iterable
 
 
 def own_column(name: str, taken: Iterable[str]) -> str:

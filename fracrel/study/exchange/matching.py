@@ -8,6 +8,9 @@ import numpy as np
 from fracrel.arrays import Array
 from fracrel.errors import InputError, quoted
 from fracrel.reading.tables import Table
+from fracrel.reading.validation import about
+from fracrel.solver.units import system_unit
+from fracrel.units import factor
 from fracrel.workers.job import Job, Point
 
 from .columns import own_column
@@ -16,7 +19,9 @@ from .columns import own_column
 _OF_VALUE, _OF_SPREAD = 0.005, 0.05
 
 
-def read_points(table: Table, job: Job, asked: Mapping[int, Point]) -> list[tuple[Point, bool]]:
+def read_points(
+    table: Table, job: Job, asked: Mapping[int, Point], units: Mapping[str, str]
+) -> list[tuple[Point, bool]]:
     """Each row's point, and whether it was asked for. Other rows stand as they are written."""
     inputs, names = job.inputs, list(job.medians)
     label = own_column("point", names)
@@ -27,7 +32,8 @@ def read_points(table: Table, job: Job, asked: Mapping[int, Point]) -> list[tupl
     low, high = inputs.marginals(np.outer([-1.0, 1.0], np.ones(inputs.dimension)))
     spreads = dict(zip(inputs.names, (high - low) / 2, strict=True))
     for at, name in enumerate(given):
-        values[:, at] = table.numbers(name, inputs.units.get(name))
+        unit = units.get(name) or _bare_unit(table, name, inputs.system, None in numbers)
+        values[:, at] = table.numbers(name, unit)
         slack[:, at] = _slack(table.numbers(name), values[:, at], spreads.get(name, 0.0))
     exact = np.array([[x[name] for name in given] for x in asked.values()])
     exact, ids = exact.reshape(len(asked), len(given)), list(asked)
@@ -71,6 +77,26 @@ def read_points(table: Table, job: Job, asked: Mapping[int, Point]) -> list[tupl
         except InputError as error:
             raise InputError(f"{table.where(row)}: {error}") from None
     return points
+
+
+def _bare_unit(table: Table, name: str, system: str | None, imports: bool) -> str | None:
+    """The unit to read a column in, for an input that has none.
+
+    Rows that were asked for are only compared with their points, so there any heading will do.
+    """
+    if not imports or not (written := table.unit(name)):
+        return None
+    if system is not None:
+        with about(f"{table.name}, column {quoted(name)}"):
+            return system_unit(written, system)
+    try:
+        factor(written, "")
+    except InputError:
+        raise InputError(
+            f"{table.name}: column {quoted(name)} is in {written}, but that variable has no unit; "
+            "give it one in the case, or take the unit out of the heading"
+        ) from None
+    return ""
 
 
 def _slack(written: Array, values: Array, spread: float) -> Array:

@@ -14,6 +14,7 @@ from fracrel.reading.text import Readable
 from fracrel.solver import Solver
 from fracrel.store.reuse import locate
 from fracrel.store.rows import point_key
+from fracrel.store.units import UnitRecord
 
 from ..runner import Runner
 from .answers import OWN_COLUMNS, read_outcomes
@@ -50,11 +51,13 @@ def tell(
         rows = runs.query("SELECT id, point FROM asked WHERE solver = ?", shelf)
         asked = {number: runs.decode(point) for number, point in rows}
         asked = {number: x for number, x in asked.items() if x.keys() == job.medians.keys()}
-        outcomes = read_outcomes(table, list(job.medians))
-        points = read_points(table, job, asked)
+        record = UnitRecord(runs, shelf, job.solver, job.inputs)
+        outcomes, units = read_outcomes(table, list(job.medians), job.solver, record.units)
+        points = read_points(table, job, asked, units.inputs)
         usable = locate(job.inputs, [x for x, _ in points])[1]
         seen: set[str] = set()
         with runs.transaction():
+            record.save(units)
             for row, (outcome, (x, wanted)) in enumerate(zip(outcomes, points, strict=True)):
                 key = point_key(x)
                 if outcome is None:
