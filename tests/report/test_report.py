@@ -125,7 +125,7 @@ def test_a_crack_study_has_the_adapters_figures_and_settings(tmp_path, monkeypat
     text = read(tmp_path / "through-crack.study" / "report.html").text
     for words in ("Failure assessment diagram", "Crack growth", "Convergence"):
         assert words in text
-    for words in ("failed, sign only", "c [mm]", "width = 0.02 m", "toughness = 30 MPa"):
+    for words in ("failed, sign only", "c [mm]", "width = 20 mm", "toughness = 30 MPa"):
         assert words in text
 
 
