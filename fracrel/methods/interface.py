@@ -1,14 +1,14 @@
 """What a method is given, and what it gives back. All of it is in standard normal space."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Protocol
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
-from ..arrays import Array, Vectorised
+from ..arrays import Array, Mask, Vectorised
 
 
 class Problem(Protocol):
@@ -42,11 +42,22 @@ class Problem(Protocol):
     def mixing(self) -> Array:
         """The matrix that turns u into correlated normal scores: z = u @ mixing.T."""
 
+    @property
+    def jumps(self) -> Mapping[int, Array]:
+        """For each discrete input, by its place, the normal scores at which its value jumps."""
+
+    @property
+    def on_crash(self) -> str:
+        """What a crash says of G: "fail" that it is failed, "unknown" nothing."""
+
     def marginals(self, z: Array) -> Array:
         """The inputs' values at (n, d) normal scores. G is often simpler in them than in u."""
 
     def __call__(self, u: Array) -> Array:
-        """G at (n, d) points: -inf for FAILED or a crash counted as one, +inf for SAFE."""
+        """G at (n, d) points: -inf for FAILED or a crash, +inf for SAFE."""
+
+    def crashed(self, u: Array) -> Mask:
+        """Which of these points, all of them already run, ended in a crash."""
 
     def sample(self, u: Array) -> Array:
         """The same for a sampler's bulk points, which a cheap solver does not store."""

@@ -34,7 +34,8 @@ class Learner:
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._problem, self._rng = problem, rng
-        self._ensemble = Ensemble(Coordinates(problem.mixing, problem.marginals), rng)
+        coordinates = Coordinates(problem.mixing, problem.marginals, problem.jumps)
+        self._ensemble = Ensemble(coordinates, rng)
         self._sampler = Sampler(self._ensemble, problem.dimension, rng)
         self._probes = Probes(problem.mixing, rng)
         self._u, self._g = problem.earlier()

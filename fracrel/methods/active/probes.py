@@ -63,7 +63,9 @@ class Probes:
         single = np.tile(np.vstack([mixing, -mixing]), (max(1, min(100 // d, 4 * d)), 1))
         few = rng.standard_normal((200, d)) * (rng.random((200, d)).argsort(axis=1) < 3)
         directions = np.vstack([single, few @ mixing, rng.standard_normal((200, d))])
-        self._directions = directions / np.linalg.norm(directions, axis=1, keepdims=True)
+        # Inputs that are perfectly correlated can cancel.
+        lengths = np.linalg.norm(directions, axis=1)
+        self._directions = directions[lengths > 0] / lengths[lengths > 0, None]
         self._mixing = mixing
 
     def cleared(self, safe: Array) -> float:

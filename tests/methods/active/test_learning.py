@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from problems import Direct, sign_only
+from scipy import stats
 from scipy.special import ndtr
 
 import fracrel as fr
@@ -154,3 +155,13 @@ def test_correlated_lognormal_inputs_through_estimate():
     assert result.method == "active"
     assert holds(result, ndtr(-(np.log(3) + (s - r) / 2) / np.sqrt(r + s - 2 * both)))
     assert result.design_points[0]["r"] == pytest.approx(result.design_points[0]["s"], rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("chance", "mean", "drop", "tolerance"),
+    [(0.02, 4, 3, 0.02), (2.85e-7, 9, 7, 0.04), (1e-6, 5, 5, 0.1)],
+)
+def test_a_discrete_input_jumps_exactly_where_it_should(chance, mean, drop, tolerance):
+    inputs = fr.Inputs({"n": stats.bernoulli(chance), "r": fr.Normal(mean=mean, std=1)})
+    result = fr.estimate(lambda n, r: r - drop * n, inputs, tolerance=tolerance)
+    assert holds(result, chance * ndtr(drop - mean) + (1 - chance) * ndtr(-mean), tolerance)
