@@ -11,7 +11,8 @@ from .regexes import Search
 _REACH = 40  # Characters looked at on each side: more than any number has.
 _GOES_ON = re.compile(
     rf"""[\d*#^{RAISED}] | \.[\d#] | [{GAPS}]\d{{3}}
-    | \.?[eEdDqQ](?:[ ]?\d|[-+]|\Z) | [ ]+[eEdD][-+]\d | [ ]E[ ]?\d\d$ | \.[-+]\d
+    | \.?[eEdDqQ](?:[ ]?\d|[-+]|\Z) | [eE]$ | \.[-+]\d
+    | [ ]+[eEdD][-+]\d | [ ][eE][ ]?\d{{1,3}}\b(?![.]|[ ]*[=:])
     | {TIMES_TEN}(?:[-+^{RAISED}]|\*\*)
     | \.?-(?![-\w.>]) | [kM]\b(?![/√]) | (?<=0)x[\da-f]""",
     re.VERBOSE | re.MULTILINE,
@@ -29,9 +30,9 @@ _LABEL = re.compile(r"[=:] *\Z")
 _LEADING = re.compile(r"(?<![\w.,])(?<![eEdD][-+])(?:[1-9]\d{0,2}|\d{3}) \Z")
 _THOUSANDS = re.compile(r"\d{3}(?: \d{3})*(?:[.,]\d*)?\Z")
 _SPACED_AFTER = re.compile(r" \d{3}(?!\d|[.,\d]*[eEdD][-+\d])")
-# The usual surroundings, which spare the other tests: a label or padding, and a line's end.
+# The usual surroundings, which spare the other tests: a label or padding, and a word or line end.
 _CLEAR_BEFORE = re.compile(r"(?:[=:\n] *|[^- ]  +)\Z")
-_CLEAR_AFTER = re.compile(r"\n|  +[^ eEdD]")
+_CLEAR_AFTER = re.compile(r"\n|  +[^ eEdD]| (?![eEdDxX])[a-zA-Z]")
 
 
 def whole_number(match: re.Match[str], search: Search, decimal: Mark | None) -> float:

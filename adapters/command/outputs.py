@@ -90,7 +90,7 @@ class Extract(InFile):
     def _cells(self, text: str) -> list[Any]:
         assert self.column is not None
         # Below the first row, asterisks are an overflow, which the reader might skip as a rule.
-        if first := re.search(r"(?m)^[ \t]*[-+]?\.?\d", text):
+        if "**" in text and (first := re.search(r"(?m)^[ \t]*[-+]?\.?\d", text)):
             text = text[: first.end()] + re.sub(r"(?m)^ *\*{2,}", "NaN", text[first.end() :])
         try:
             column = self.column - 1 if isinstance(self.column, int) else self.column

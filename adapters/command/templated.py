@@ -42,6 +42,9 @@ class Templated(Job):
     def output_unit(self, output: str) -> str | None:
         return self.output_units.get(output) or super().output_unit(output)
 
+    def g_unit(self) -> str | None:
+        return (self.g and self.output_units.get(self.g.text.strip())) or super().g_unit()
+
     def bind(self, inputs: "Inputs") -> Self:
         variables = [*inputs.names, *inputs.constants]
         known = [*variables, *self.values]
