@@ -1,15 +1,15 @@
 """CalculiX as a solver: a built-in crack model, or the analyst's own deck."""
 
 import shutil
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import TYPE_CHECKING, Annotated, Self, TypeAlias
 
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import Field, PrivateAttr, StringConstraints, model_validator
 
 from fracrel.errors import InputError, SolverError
 from fracrel.outcomes import Crash, Outcome
-from fracrel.settings import NoEffect
+from fracrel.settings import Added, NoEffect
 
 from ..command.errors import Unreadable
 from ..command.files import Decks
@@ -17,17 +17,35 @@ from ..command.folder import RunFolder, printed
 from ..command.templated import Templated
 from ..fem.adapter import CrackAdapter, Solve
 from ..fem.cracks import ProgramName
-from . import cracks, restraint, traps
-from .deck import Card, read_cards
+from . import abaqus, cracks, restraint, traps
+from .analysis import Analysis
+from .deck import read_cards
 from .meshes import INCLUDE, Mesh
 from .program import INSTALL, Program, Run
-from .reading import AnyOutput, export, read_outputs
+from .reading import AnyOutput, export, read_outputs, solve_for
 
 if TYPE_CHECKING:
     from fracrel.inputs import Inputs
 
 _FOR_A_GEOMETRY = ("loading", "toughness", "modulus", "poisson", "refined")
-_FOR_A_DECK = ("outputs", "g", "mesh", "files", "values", "units", "check_restraint")
+_FOR_A_DECK = (
+    "outputs",
+    "g",
+    "mesh",
+    "files",
+    "values",
+    "units",
+    "check_restraint",
+    "accept_warnings",
+)
+_MISREADINGS = (
+    "a result in local axes was taken for global, and a mode or an earlier step for the last state",
+    "forces, volumes and energies of an axisymmetric model were those of a 2° segment",
+    "a set generated over a gap in the nodes' numbers had zeros among its values",
+    "buckling factors and the reactions of beams were taken as printed, and could be wrong",
+)
+
+Phrase: TypeAlias = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 
 
 class Calculix(Templated, CrackAdapter):
@@ -38,6 +56,7 @@ class Calculix(Templated, CrackAdapter):
     mesh: Mesh | None = None
     outputs: dict[str, AnyOutput] = Field(default_factory=dict)
     check_restraint: bool = True
+    accept_warnings: Annotated[tuple[Phrase, ...], Added] = ()
 
     _identity: str = PrivateAttr("")
 
@@ -60,7 +79,7 @@ class Calculix(Templated, CrackAdapter):
             raise InputError("a deck needs outputs, and g, a formula of them")
         names = ["job.inp", *list(self.deck)[1:], *self.files, *([INCLUDE] if self.mesh else [])]
         for name in names[1:]:
-            if names.count(name) > 1 or name.startswith(("job.", "restraint.")):
+            if names.count(name) > 1 or name.startswith(("job.", "restraint.", "job-")):
                 raise InputError(f"the name '{name}' is taken in the run folder; rename the file")
         return self
 
@@ -81,7 +100,12 @@ class Calculix(Templated, CrackAdapter):
     def describe(self) -> Mapping[str, str]:
         if self.g is None:
             return {"code": "CalculiX", **self._method()}
-        return {"code": "CalculiX", "deck": next(iter(self.deck)), "G": self.g.text}
+        described = {"code": "CalculiX", "deck": next(iter(self.deck)), "G": self.g.text}
+        accepted = "; ".join(self.accept_warnings)
+        return described | ({"accepted warnings": accepted} if accepted else {})
+
+    def misreadings(self) -> Sequence[str]:
+        return _MISREADINGS if self.deck else ()
 
     def run(self, x: Mapping[str, float]) -> Outcome:
         def work(folder: RunFolder) -> Outcome | Crash:
@@ -97,26 +121,26 @@ class Calculix(Templated, CrackAdapter):
 
     @property
     def _program(self) -> Program:
-        return Program(self.ccx, self.timeout, self.env)
+        return Program(self.ccx, self.timeout, self.env, self.accept_warnings)
 
     def _own_deck(self, x: Mapping[str, float], run: Run) -> Outcome:
         known = self.known(x)
-        deck, cards = self._write(known, run.folder)
-        warnings = []
+        analysis, notes = self._write(known, run.folder)
         if self.check_restraint:
             probe = Run(run.program, run.folder, "restraint")
-            held = restraint.is_held(cards, probe)
+            held = restraint.is_held(analysis.cards, probe)
             if held is False:
                 return Outcome(probe.crash(restraint.UNCONSTRAINED))
-            warnings += [] if held else [restraint.UNCHECKED]
-        run.solve(deck)
-        outputs = read_outputs(self.outputs, run, cards)
+            notes += [] if held else [restraint.UNCHECKED]
+        solution = solve_for(self.outputs, analysis, run)
+        solution.notes += notes
+        outputs = read_outputs(self.outputs, solution)
         g = self.margin({**known, **outputs})
         exported = {"vtu": export(run, self.vtu, x)} if self.vtu else {}
-        return Outcome(g, {**outputs, **exported}, (*warnings, *run.warnings()))
+        return Outcome(g, {**outputs, **exported}, solution.warnings())
 
-    def _write(self, known: Mapping[str, object], folder: RunFolder) -> tuple[str, list[Card]]:
-        """Fill the folder, and give the main deck's text and its checked cards."""
+    def _write(self, known: Mapping[str, object], folder: RunFolder) -> tuple[Analysis, list[str]]:
+        """Fill the folder, and give the checked deck, with a note of what is left out of it."""
         texts = {name: deck.render(known) for name, deck in self.deck.items()}
         texts |= {INCLUDE: self.mesh.cards} if self.mesh else {}
         main, *others = texts
@@ -127,7 +151,9 @@ class Calculix(Templated, CrackAdapter):
         # Written first, so that a refused deck can be read in the folder.
         folder.write("job.inp", texts[main])
         cards = read_cards(main, {n: printed(f.data) for n, f in self.files.items()} | texts)
+        cards, idle = abaqus.translated(cards)
         traps.check(cards, main)
         if self.mesh and not any(card.line.file == INCLUDE for card in cards):
             raise InputError(f"{main}: add *INCLUDE, INPUT={INCLUDE} to use the mesh")
-        return texts[main], cards
+        notes = [f"left out of the deck, as changing no result: {', '.join(idle)}"] if idle else []
+        return Analysis(cards), notes

@@ -2,7 +2,7 @@
 
 import posixpath
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -16,6 +16,11 @@ class Line(NamedTuple):
     file: str
     number: int
     text: str
+    written: str  # File names keep their case.
+
+    def reading(self, written: str) -> "Line":
+        """Another text in this line's place."""
+        return self._replace(text=_plain(written), written=written)
 
     @property
     def fields(self) -> list[str]:
@@ -42,7 +47,25 @@ class Card:
 
     @property
     def text(self) -> str:
-        return "\n".join(line.text for line in (self.line, *self.data))
+        return "\n".join(line.written for line in (self.line, *self.data))
+
+    def reading(self, head: str, *data: str) -> "Card":
+        """Another card in this one's place."""
+        return Card(self.line.reading(head), [self.line.reading(line) for line in data])
+
+    def without(self, *options: str) -> "Card":
+        """The card, less some of its parameters."""
+        keyword, *given = self.line.written.split(",")
+        kept = [option for option in given if _plain(option).partition("=")[0] not in options]
+        return Card(self.line.reading(",".join([keyword, *kept])), self.data)
+
+
+def _plain(written: str) -> str:
+    return "".join(written.split()).upper()
+
+
+def deck_text(cards: Iterable[Card]) -> str:
+    return "".join(f"{card.text}\n" for card in cards)
 
 
 def read_cards(name: str, files: Mapping[str, str]) -> list[Card]:
@@ -58,11 +81,11 @@ def read_cards(name: str, files: Mapping[str, str]) -> list[Card]:
 
 def _lines(name: str, files: Mapping[str, str], within: tuple[str, ...]) -> Iterator[Line]:
     for number, written in enumerate(files[name].split("\n"), 1):
-        line = Line(name, number, "".join(written.split()).upper())
+        line = Line(name, number, _plain(written), written)
         if len(written) > LONGEST_LINE:
             raise line.fault(f"CalculiX may hang on a line of over {LONGEST_LINE} characters")
         if line.text.startswith("*INCLUDE"):
-            other = _included(line, written, files)
+            other = _included(line, files)
             if other in within:
                 raise line.fault(f"'{other}' includes itself")
             yield from _lines(other, files, (*within, other))
@@ -70,8 +93,8 @@ def _lines(name: str, files: Mapping[str, str], within: tuple[str, ...]) -> Iter
             yield line
 
 
-def _included(line: Line, written: str, files: Mapping[str, str]) -> str:
-    path = written.partition("=")[2].strip().strip('"')
+def _included(line: Line, files: Mapping[str, str]) -> str:
+    path = line.written.partition("=")[2].strip().strip('"')
     if " " in path or len(path) > LONGEST_INCLUDE:
         raise line.fault(
             f"CalculiX needs an included file's name in {LONGEST_INCLUDE} characters, with no space"
@@ -88,9 +111,15 @@ def named(cards: Iterable[Card], *keywords: str) -> list[Card]:
     return [card for card in cards if card.keyword in keywords]
 
 
-def node_sets(cards: Iterable[Card]) -> dict[str, list[int]]:
+def node_numbers(cards: Iterable[Card]) -> list[int]:
+    firsts = (line.text.partition(",")[0] for card in named(cards, "*NODE") for line in card.data)
+    return [int(first) for first in firsts if first.isdecimal()]
+
+
+def node_sets(cards: Sequence[Card]) -> dict[str, list[int]]:
     """Each set's nodes, as often as they are listed. What is malformed is left to the solver."""
     sets: dict[str, list[int]] = {}
+    defined = set(node_numbers(cards))
     for card in named(cards, "*NODE", "*NSET"):
         options = card.options
         if "NSET" not in options:
@@ -103,7 +132,8 @@ def node_sets(cards: Iterable[Card]) -> dict[str, list[int]]:
                     members += [int(entry)] if entry.isdecimal() else sets.get(entry, [])
             elif len(fields) > 1 and all(entry.isdecimal() for entry in fields):
                 first, last, step = [*map(int, fields), 1][:3]
-                members += range(first, last + 1, step or 1)
+                spanned = range(first, min(last, max(defined, default=0)) + 1, step or 1)
+                members += filter(defined.__contains__, spanned)
     return sets
 
 
@@ -118,6 +148,10 @@ def elements(cards: Iterable[Card]) -> Iterator[tuple[str, Line, list[int]]]:
             if not solid or len(entries) > int(solid[1]):
                 yield kind, line, entries[1:]
                 entries = []
+
+
+def element_types(cards: Iterable[Card]) -> set[str]:
+    return {card.options.get("TYPE", "") for card in named(cards, "*ELEMENT")}
 
 
 def steps(cards: Iterable[Card]) -> list[list[Card]]:

@@ -1,7 +1,6 @@
 """Naming one number among CalculiX's results."""
 
-import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from typing import Literal, Self
 
 import numpy as np
@@ -12,21 +11,13 @@ from fracrel.errors import InputError, suggest
 from fracrel.settings import Settings
 
 from ..command.errors import Unreadable
+from . import quantities
+from .deck import named
+from .frames import chosen_frames
 from .results import Block
-
-# The labels that a deck asks with, and the headings that they get in .dat and in .frd.
-_HEADINGS = {
-    "U": ("displacements", "disp"),
-    "RF": ("forces", "forc"),
-    "NT": ("temperatures", "ndtemp"),
-    "S": ("stresses", "stress"),
-    "E": ("strains", "tostrain"),
-    "ME": ("mechanical strains", "mestrain"),
-    "PEEQ": ("equivalent plastic strain", "pe"),
-    "ENER": ("internal energy density", "ener"),
-    "ELSE": ("internal energy",),
-    "EVOL": ("volume",),
-}
+from .results.block import Axes
+from .results.dat import OF_MODES
+from .solution import Solution
 
 _PICKS: dict[str, Callable[[Array], float]] = {
     "only": np.max,
@@ -36,10 +27,11 @@ _PICKS: dict[str, Callable[[Array], float]] = {
     "sum": np.sum,
     "mean": np.mean,
 }
+_SAME = 1e-6  # Values that differ by a smaller share are one, to the digits printed.
 
 
 class Result(Settings):
-    """A result, narrowed by place, time and component until one number is left."""
+    """A result, narrowed by step, place and component until one number is left."""
 
     result: str
     file: Literal["dat", "frd"] = "dat"
@@ -47,7 +39,11 @@ class Result(Settings):
     node: PositiveInt | None = None
     element: PositiveInt | None = None
     set: str | None = None
-    time: float | None = None
+    step: PositiveInt | str | None = None
+    time: float | Literal["all"] | None = None
+    mode: PositiveInt | None = None
+    part: Literal["real", "imaginary", "amplitude"] | None = None
+    axes: Axes | None = None
     pick: Literal["only", "min", "max", "max-abs", "sum", "mean"] = "only"
 
     @model_validator(mode="after")
@@ -56,47 +52,110 @@ class Result(Settings):
             raise InputError("give a node or an element, not both")
         if self.element and self.file == "frd":
             raise InputError("a .frd file holds results at nodes only; read an element from dat")
+        if self.time is not None and self.is_of_modes:
+            raise InputError("modes have no time; choose one with step and mode")
+        if self.part == "amplitude" and self.component and quantities.is_invariant(self.component):
+            raise InputError(f"{self.component} has no amplitude; name a direction")
         return self
 
-    def read(self, blocks: Sequence[Block], sets: Mapping[str, Sequence[int]]) -> float:
-        """The number, from its file's tables and the deck's node sets."""
-        block = self._block(blocks)
-        values = self._component(block)
-        if self.file == "frd" and self.set:
-            if self.set.upper() not in sets:
-                raise Unreadable(f"the deck has no node set {self.set}; {suggest(self.set, sets)}")
-            members = sets[self.set.upper()]
-            if not np.isin(members, block.numbers).all():
-                raise Unreadable(f"{block.name} is not given at every node of {self.set}")
-            values = np.where(np.isin(block.numbers, members), values, np.nan)
-        if number := self.node or self.element:
-            values = values[block.numbers == number]
-        values = values[~np.isnan(values)]
-        if not values.size:
-            raise Unreadable(f"{block.name} has no value there")
-        if self.pick == "only" and np.ptp(values) > 1e-6 * np.abs(values).max():
+    @property
+    def headings(self) -> tuple[str, ...]:
+        return quantities.headings(self.result)
+
+    @property
+    def is_of_modes(self) -> bool:
+        return self.mode is not None or self.headings[0] in OF_MODES
+
+    @property
+    def wanted_axes(self) -> Axes | None:
+        """None where any will do. Directions in local axes cannot be added, so a total needs some."""
+        if self.axes is None and quantities.is_invariant(self.component):
+            return "global" if "total force" in self.headings else None
+        return self.axes or "global"
+
+    def read(self, solution: Solution) -> float:
+        blocks = solution.blocks(self.file, of_modes=self.is_of_modes)
+        found = [block for block in blocks if block.name.lower() in self.headings]
+        if not found:
+            raise Unreadable(self._missing(blocks))
+        each = [self._in_frame(frame, solution) for frame in chosen_frames(self, found, solution)]
+        values = np.concatenate(each)
+        if self.pick == "only" and not _same(values, values[:1]):
+            which = "a mode" if found[0].name in OF_MODES else "a node or an element"
             raise Unreadable(
                 f"there are {values.size} values, from {values.min():g} to {values.max():g}; "
-                'name a node or an element, or say which with pick, such as "max"'
+                f'name {which}, or say which with pick, such as "max"'
             )
         return float(_PICKS[self.pick](values))
 
-    def _block(self, blocks: Sequence[Block]) -> Block:
-        names = _HEADINGS.get(self.result.upper(), (self.result.lower(),))
-        found = [block for block in blocks if block.name.lower() in names]
-        if not found:
-            held = ", ".join(dict.fromkeys(block.name for block in blocks)) or "nothing"
-            card = "PRINT" if self.file == "dat" else "FILE"
+    def _missing(self, blocks: list[Block]) -> str:
+        held = ", ".join(dict.fromkeys(block.name for block in blocks)) or "nothing"
+        cure = "*NODE FILE, *EL FILE or *CONTACT FILE"
+        if self.headings[0] in OF_MODES:
+            cure = "a *BUCKLE or *FREQUENCY step, and read it from the .dat file"
+        elif self.file == "dat":
+            cure = "*NODE PRINT, *EL PRINT, *SECTION PRINT or *CONTACT PRINT"
+        return (
+            f"the .{self.file} file has no {self.result}; it holds {held}. Ask for it with {cure}"
+        )
+
+    def _in_frame(self, frame: list[Block], solution: Solution) -> Array:
+        real, imaginary = ([b for b in frame if b.imaginary == kind] for kind in (False, True))
+        if bool(imaginary) != bool(self.part):
             raise Unreadable(
-                f"the .{self.file} file has no {self.result}; it holds {held}. "
-                f"Ask for it with *NODE {card} or *EL {card}"
+                f'{self.result} is complex there; set part to "amplitude", "real" or "imaginary"'
+                if imaginary
+                else f"{self.result} is not complex there, so part does not apply"
             )
-        # The last time of any result: an earlier step's table must not stand in for a later one.
-        time = blocks[-1].time if self.time is None else self.time
-        times = ", ".join(dict.fromkeys(f"{block.time:g}" for block in found[-12:]))
-        found = [block for block in found if math.isclose(block.time, time, rel_tol=1e-5)]
-        if not found:
-            raise Unreadable(f"{self.result} is not given at time {time:g}; set time to {times}")
+        if self.part == "amplitude":
+            return np.hypot(self._in_axes(real, solution), self._in_axes(imaginary, solution))
+        return self._in_axes(imaginary if self.part == "imaginary" else real, solution)
+
+    def _in_axes(self, tables: list[Block], solution: Solution) -> Array:
+        """A direction by name is global. One by number is as printed, like the deck's own."""
+        wanted = self.wanted_axes
+        as_number = self.axes is None and str(self.component).isdecimal()
+        printed = [block for block in tables if block.axes is None or self.file == "frd"]
+        values = self._values(printed, solution)
+        if turned := [block for block in tables if wanted and block.axes == wanted]:
+            others = self._values(turned, solution)
+            if self.axes is None and self.component and not _same(values, others):
+                solution.notes.append(
+                    f"the deck prints {self.result} in local axes, and component {self.component} "
+                    f"was read in {'those' if as_number else 'global ones'}; say which with axes"
+                )
+            return values if as_number else others
+        if wanted and printed[0].axes and printed[0].values.shape[1] > 1:
+            raise Unreadable(
+                f"the .frd file has {self.result} in {printed[0].axes} axes; set axes to that, "
+                f"or write GLOBAL={'YES' if wanted == 'global' else 'NO'} on its card"
+            )
+        return values
+
+    def _values(self, tables: list[Block], solution: Solution) -> Array:
+        block = self._table(tables)
+        rows = np.ones(len(block.numbers), dtype=bool)
+        if (
+            not block.by_element
+            and block.numbers.all()
+            and block.set in solution.analysis.node_sets
+        ):
+            # A generated set also prints zeros for the numbers that no node has.
+            rows = np.isin(block.numbers, solution.analysis.nodes)
+        if self.file == "frd" and self.set:
+            sets = solution.analysis.node_sets
+            if self.set.upper() not in sets:
+                raise Unreadable(f"the deck has no node set {self.set}; {suggest(self.set, sets)}")
+            if not np.isin(sets[self.set.upper()], block.numbers).all():
+                raise Unreadable(f"{block.name} is not given at every node of {self.set}")
+            rows = np.isin(block.numbers, sets[self.set.upper()])
+        if number := self.node or self.element:
+            rows &= block.numbers == number
+        if not rows.any():
+            raise Unreadable(f"{block.name} has no value there")
+        return quantities.column(block, self.component)[rows] * self._factor(block, solution)
+
+    def _table(self, found: list[Block]) -> Block:
         if self.file == "dat" and self.set:
             printed = [block.set or "" for block in found]
             found = [block for block in found if block.set == self.set.upper()]
@@ -110,40 +169,24 @@ class Result(Settings):
                 raise Unreadable(f"{self.result} is not given for {place} {number}")
         elif len(among := {block.set or "" for block in found}) > 1:
             raise Unreadable(f"{self.result} is printed for {', '.join(sorted(among))}; name a set")
-        if len({block.text for block in found if block.set == found[0].set}) > 1:
-            raise Unreadable(f"{self.result} has several tables at time {time:g}, as modes do")
+        elif len({block.text for block in found}) > 1:
+            raise Unreadable(f"{self.result} is printed twice for one set, with other values")
         return found[0]
 
-    def _component(self, block: Block) -> Array:
-        values, wanted = block.values, self.component
-        width = values.shape[1]
-        columns: dict[str, Array] = {str(n + 1): column for n, column in enumerate(values.T)}
-        columns |= dict(zip(block.components, values.T, strict=False))
-        if width == 3:
-            columns |= dict(zip("xyz", values.T, strict=True))
-            columns["magnitude"] = np.linalg.norm(values, axis=1)
-        if width == 6 and len(block.components) == 6:
-            columns |= _tensor_parts(block)
-        if wanted is None and width == 1:
-            return values[:, 0]
-        if (name := str(wanted).lower()) not in columns:
-            cause = "needs a component" if wanted is None else f"has no component '{wanted}'"
-            raise Unreadable(f"{block.name} {cause}; choose from: {', '.join(columns)}")
-        return columns[name]
+    def _factor(self, block: Block, solution: Solution) -> int:
+        """What makes the value that of the whole part. Refuses what CalculiX prints wrongly."""
+        analysis, name = solution.analysis, block.name.lower()
+        if name in quantities.FORCES:
+            axis = {"x": [0], "y": [1], "z": [2]}.get(str(self.component)[-1], [0, 1, 2])
+            if solution.unbalanced(block.step)[axis].any():
+                raise Unreadable(
+                    "the forces RF break equilibrium, as CalculiX's reactions do where a beam is "
+                    "held against turning; read the beam's stresses, or its section forces"
+                )
+        if name in quantities.EXTENSIVE and named(analysis.model, "*CYCLICSYMMETRYMODEL"):
+            solution.notes.append(f"{self.result} is that of one segment of a cyclic model")
+        return quantities.ring_factor(block, self.component) if analysis.is_axisymmetric else 1
 
 
-def _tensor_parts(block: Block) -> dict[str, Array]:
-    """By the axes in each column's name, since .dat and .frd order the shears differently."""
-    pairs = [name[-2:] for name in block.components]
-    if set("".join(pairs)) != set("xyz"):
-        return {}
-    parts = dict(zip(pairs, block.values.T, strict=True))
-    parts |= {pair[::-1]: column for pair, column in parts.items()}
-    tensor = np.array([[parts[i + j] for j in "xyz"] for i in "xyz"]).T
-    low, middle, high = np.linalg.eigvalsh(tensor).T
-    parts |= {"max-principal": high, "min-principal": low}
-    if block.components[0].startswith("s"):
-        parts["mises"] = np.sqrt(
-            ((high - middle) ** 2 + (middle - low) ** 2 + (high - low) ** 2) / 2
-        )
-    return parts
+def _same(some: Array, others: Array) -> bool:
+    return bool(np.abs(some - others).max() <= _SAME * np.abs(some).max())

@@ -1,29 +1,25 @@
 """Finding and running ccx, whose exit status does not tell whether it succeeded."""
 
-import re
 import shutil
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from fracrel.errors import InputError
+from fracrel.errors import InputError, Outage
 from fracrel.outcomes import Crash
 
 from ..command.arguments import digest
 from ..command.errors import Unreadable
 from ..command.folder import RunFolder
 from ..command.process import Finished, execute
+from . import messages
 
 INSTALL = (
     "install CalculiX with 'sudo apt install calculix-ccx' (Debian, Ubuntu) or "
     "'conda install -c conda-forge calculix', or give its path as the setting ccx"
 )
-
-_MESSAGE = r"(?m)^ *\*{kind}.*(?:\n {{3,}}(?!\*WARNING|\*ERROR)\S.*)*"
-# After these warnings the solver goes on with another model than the one that was written.
-_IGNORED_INPUT = re.compile(
-    r"Card image|not recognized|does not exist|not (?:yet )?been defined|> n[ke]\b", re.IGNORECASE
-)
+# Seconds in which a worker that has the program may take the run, or a mount may come back.
+_PATIENCE = 60.0
 
 
 @dataclass(frozen=True)
@@ -33,6 +29,7 @@ class Program:
     name: str = "ccx"
     timeout: float | None = None
     env: Mapping[str, str] | None = None
+    accepted: Sequence[str] = ()  # Phrases of the warnings that the user has read.
 
     def find(self) -> str:
         path = shutil.which(self.name)
@@ -54,7 +51,11 @@ class Run:
     def solve(self, deck: str) -> None:
         """Run the deck, and raise Unreadable if its results cannot be used."""
         self.folder.write(f"{self.name}.inp", deck)
-        program, argv = self.program, [self.program.find(), "-i", self.name]
+        program = self.program
+        try:
+            argv = [program.find(), "-i", self.name]
+        except InputError as error:
+            raise Outage(str(error), patience=_PATIENCE) from None
         self._finished = execute(argv, self.folder, timeout=program.timeout, env=program.env)
         if fault := self._fault(self._finished):
             raise Unreadable(fault)
@@ -72,27 +73,19 @@ class Run:
         shown = self.folder.kept and deck.exists()
         return Crash(f"{why}\nthe deck, filled in: {deck}" if shown else str(why))
 
-    def warnings(self) -> tuple[str, ...]:
-        """Each kind of warning once, without the numbers that vary from run to run."""
-        plain = (re.sub(r"(?<!\w)[-+]?\.?\d[\d.Ee+-]*", "#", w) for w in self._messages("WARNING"))
-        return tuple(dict.fromkeys(f"CalculiX: {warning}" for warning in plain))
+    @property
+    def log(self) -> str:
+        return self._finished.stdout if self._finished else ""
 
     def _fault(self, finished: Finished) -> str | None:
         if finished.status is None:
             return finished.trouble
-        if errors := self._messages("ERROR"):
+        if errors := messages.errors(self.log):
             return f"CalculiX: {' '.join(errors[:2])}"
         if finished.trouble:
             return finished.trouble
-        warnings = self._messages("WARNING")
-        for place, warning in enumerate(warnings):
-            if _IGNORED_INPUT.search(warning):
-                shown = " ".join(warnings[max(0, place - 1) : place + 2])
-                return f"CalculiX ignored part of the deck: {shown}"
-        if "Job finished" not in finished.stdout:
+        if ignored := messages.ignored_input(self.log, self.program.accepted):
+            return f"CalculiX ignored part of the deck: {ignored}. {messages.HOW_TO_ACCEPT}"
+        if "Job finished" not in self.log:
             return "CalculiX stopped without finishing the job"
         return None
-
-    def _messages(self, kind: str) -> list[str]:
-        log = self._finished.stdout if self._finished else ""
-        return [" ".join(found.split()) for found in re.findall(_MESSAGE.format(kind=kind), log)]

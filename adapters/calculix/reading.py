@@ -1,7 +1,6 @@
 """What is taken from a finished run of the analyst's deck: named outputs, and the fields."""
 
 from collections.abc import Mapping
-from functools import cache
 from pathlib import Path
 from typing import Annotated, TypeAlias
 
@@ -13,14 +12,17 @@ from fracrel.errors import InputError
 from ..command.errors import Unreadable
 from ..command.outputs import Extract
 from ..fem.export import write_vtu
-from .deck import Card, node_sets
+from .analysis import Analysis
 from .outputs import Result
 from .program import Run
-from .results import Block, read_dat, read_frd, read_frd_mesh
+from .quantities import FORCES
+from .results import read_frd, read_frd_mesh
+from .results.dat import without_marks
+from .solution import Solution
 
 
 def _output(given: object, info: ValidationInfo) -> Result | Extract:
-    """A regular expression reaches what is in no table, such as a buckling factor."""
+    """A regular expression reaches what is in no table."""
     if isinstance(given, Result | Extract):
         return given
     if not isinstance(given, Mapping):
@@ -35,21 +37,26 @@ def _output(given: object, info: ValidationInfo) -> Result | Extract:
 AnyOutput: TypeAlias = Annotated[Result | Extract, PlainValidator(_output)]
 
 
-def read_outputs(
-    places: Mapping[str, Result | Extract], run: Run, cards: list[Card]
-) -> dict[str, float | list[float]]:
-    @cache
-    def blocks(file: str) -> list[Block]:
-        return (read_dat if file == "dat" else read_frd)(run.read(file))
+def solve_for(places: Mapping[str, Result | Extract], analysis: Analysis, run: Run) -> Solution:
+    """Solve the deck, with what these outputs need printed beside its own tables."""
+    results = [place for place in places.values() if isinstance(place, Result)]
+    axes = {result.wanted_axes for result in results if result.file == "dat"}
+    forces = any(name in FORCES for result in results for name in result.headings)
+    return Solution(analysis, run, sorted(filter(None, axes)), forces=forces)
 
+
+def read_outputs(
+    places: Mapping[str, Result | Extract], solution: Solution
+) -> dict[str, float | list[float]]:
     outputs: dict[str, float | list[float]] = {}
     for name, place in places.items():
         try:
-            if isinstance(place, Extract):
-                outputs[name] = place.read(run.folder.read(place.file))
+            if isinstance(place, Result):
+                outputs[name] = place.read(solution)
+            elif place.file == "job.dat":
+                outputs[name] = place.read(without_marks(solution.confirmed_dat))
             else:
-                sets = node_sets(cards) if place.file == "frd" and place.set else {}
-                outputs[name] = place.read(blocks(place.file), sets)
+                outputs[name] = place.read(solution.run.folder.read(place.file))
         except Unreadable as error:
             raise Unreadable(f"output '{name}': {error}") from None
     return outputs
@@ -64,7 +71,9 @@ def export(run: Run, folder: Path, x: Mapping[str, float]) -> str:
     place = {number: row for row, number in enumerate(nodes.numbers.tolist())}
     cells = {kind: np.vectorize(place.get)(numbers) for kind, numbers in numbered.items()}
     fields = {}
-    for name, block in {block.name: block for block in read_frd(text) if block.text}.items():
+    # A mode is drawn only where there is no true state to draw.
+    blocks = sorted(read_frd(text), key=lambda block: block.mode is None)
+    for name, block in {b.name: b for b in blocks if b.text and not b.imaginary}.items():
         fields[name] = np.full((len(place), block.values.shape[1]), np.nan)
         shown = np.isin(block.numbers, nodes.numbers)
         fields[name][[place[n] for n in block.numbers[shown].tolist()]] = block.values[shown]

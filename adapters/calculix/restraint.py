@@ -12,9 +12,11 @@ import re
 import numpy as np
 
 from fracrel.arrays import Array
+from fracrel.reading.numbers import as_number
 
 from ..command.errors import Unreadable
-from .deck import Card, elements, named, rows, steps
+from .analysis import SEGMENTS
+from .deck import Card, deck_text, elements, named, rows, steps
 from .program import Run
 from .results import read_dat
 from .writing import force_lines, template
@@ -26,11 +28,14 @@ UNCONSTRAINED = (
 UNCHECKED = "could not check that the model is fully constrained"
 
 _MOST_LOADED = 2000
+_FORCE = 1e-6  # Small, so that any material stays linear.
+# A spring's force comes from a difference of lengths, so a smaller share of the model is rounding.
+_LEAST_MOTION = 1e-10
 _NONLINEAR = ("*PLASTIC", "*CYCLICHARDENING", "*CREEP", "*INITIALCONDITIONS")
-_STATIC = ("*STATIC", "*VISCO", "*COUPLEDTEMPERATURE-DISPLACEMENT")
+_STATIC = ("*STATIC", "*VISCO", "*BUCKLE", "*COUPLEDTEMPERATURE-DISPLACEMENT")
 # CalculiX loads an axisymmetric model by the whole ring, but reports forces on two degrees of it,
 # and the radial ones with the hoop force mixed in.
-_WHOLE_RING = np.array([0, 180, 0])
+_WHOLE_RING = np.array([0, SEGMENTS, 0])
 
 _verdicts: dict[str, bool | None] = {}
 
@@ -42,7 +47,7 @@ def is_held(cards: list[Card], run: Run) -> bool | None:
         return True
     if named(cards, "*CONTACTPAIR", "*GAP", "*MODELCHANGE", "*SUBMODEL"):
         return None
-    outline = re.sub(r"[-+]?\d*\.\d*(?:[ED][-+]?\d+)?", "", "\n".join(c.text for c in cards))
+    outline = re.sub(r"[-+]?\d*\.\d*(?:[EDed][-+]?\d+)?", "", deck_text(cards))
     key = hashlib.sha256(outline.encode()).hexdigest()
     if key not in _verdicts:
         held = _probe(model, each, run)
@@ -52,7 +57,9 @@ def is_held(cards: list[Card], run: Run) -> bool | None:
     return _verdicts[key]
 
 
-def _probe(model: list[Card], each: list[list[Card]], run: Run) -> bool | None:
+def _probe(
+    model: list[Card], each: list[list[Card]], run: Run, force: float = _FORCE
+) -> bool | None:
     cells = list(elements(model))
     nodes = np.array(sorted({node for _, _, nodes in cells for node in nodes} - {0}))
     if not nodes.size:
@@ -61,7 +68,7 @@ def _probe(model: list[Card], each: list[list[Card]], run: Run) -> bool | None:
     forces = np.zeros((len(nodes), 3))
     loaded = forces[:: 1 + len(nodes) // _MOST_LOADED]
     # Multiples of the golden ratio: uneven, and the same every time.
-    loaded[:] = 1e-6 * (0.5 + np.arange(loaded.size).reshape(-1, 3) * 0.6180339887 % 1)
+    loaded[:] = force * (0.5 + np.arange(loaded.size).reshape(-1, 3) * 0.6180339887 % 1)
     if axisymmetric:
         forces[:, [0, 2]] = 0
     deck = template(
@@ -80,12 +87,24 @@ def _probe(model: list[Card], each: list[list[Card]], run: Run) -> bool | None:
         return None
     scale = _WHOLE_RING if axisymmetric else 1
     try:
-        return all(
-            _balanced(u.values, forces[np.searchsorted(nodes, u.numbers)], scale * rf.values)
+        solved = [
+            (u.values[:, :3], forces[np.searchsorted(nodes, u.numbers)], scale * rf.values[:, :3])
             for u, rf in zip(blocks[::2], blocks[1::2], strict=True)
-        )
+        ]
     except Unreadable:
         return False
+    if all(_balanced(*step) for step in solved):
+        return True
+    motion = max(np.abs(moved).max() for moved, _, _ in solved)
+    if force == _FORCE and 0 < motion < (least := _LEAST_MOTION * _size(model)):
+        return _probe(model, each, run, force * 1e3 * least / motion)
+    return False
+
+
+def _size(model: list[Card]) -> float:
+    """The largest coordinate."""
+    lines = (line for card in named(model, "*NODE") for line in card.data)
+    return max(abs(as_number(entry) or 0) for line in lines for entry in line.fields[1:])
 
 
 def _balanced(moved: Array, applied: Array, resisted: Array) -> bool:

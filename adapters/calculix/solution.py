@@ -1,0 +1,130 @@
+"""A solved deck: its tables of results, each placed in its step, and what is doubtful in them."""
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from fracrel.arrays import Mask
+
+from ..command.errors import Unreadable
+from . import buckling, messages
+from .analysis import FILES, Analysis, Step
+from .deck import named
+from .marks import EVERY_NODE, marked_deck
+from .program import Run
+from .results import Block, read_dat, read_frd
+from .results.block import Axes, real
+
+_IMBALANCE = 1e-3  # Of the largest force; the solver's own tolerance is five times that of a mean.
+_NODAL_FIELDS = ("DISP", "FORC", "VELO")
+
+
+class Solution:
+    """Solves the deck. `axes` and `forces` say what will be asked of it, as for `marked_deck`."""
+
+    def __init__(
+        self, analysis: Analysis, run: Run, axes: Collection[Axes] = (), *, forces: bool = False
+    ) -> None:
+        self.analysis, self.run = analysis, run
+        self.notes: list[str] = []
+        # Grounded springs take forces that no node shows.
+        forces = forces and analysis.has_elements("B") and not analysis.has_elements("SPRING1")
+        run.solve(marked_deck(analysis, axes if analysis.has_local_axes else (), forces=forces))
+        self._skipped_modes: set[int] = set()
+
+    def blocks(self, file: Literal["dat", "frd"], *, of_modes: bool = False) -> list[Block]:
+        """A file's tables. Those `of_modes` are given once any buckling step is confirmed."""
+        if of_modes and self.confirmed_dat != self._printed:
+            return self._placed(self.confirmed_dat) if file == "dat" else self._frd
+        return [b for b in self._dat if b.set != EVERY_NODE] if file == "dat" else self._frd
+
+    def end(self, step: Step) -> float | None:
+        """The total time at the end of a step, if the .sta file lists its increments."""
+        return self._ends.get(step.number)
+
+    def has_true_modes(self, step: Step) -> bool:
+        return step.number not in self._skipped_modes
+
+    def unbalanced(self, step: int) -> Mask:
+        """For each global axis, whether the forces on all nodes ever fail to sum to zero."""
+        tables = [b.values[:, :3] for b in self._dat if b.set == EVERY_NODE and b.step == step]
+        sums = [np.abs(forces.sum(axis=0)) > _IMBALANCE * np.abs(forces).max() for forces in tables]
+        return np.any([np.zeros(3, dtype=bool), *sums], axis=0)
+
+    def warnings(self) -> tuple[str, ...]:
+        """Each once, but for those that the user accepts."""
+        accepted = self.run.program.accepted
+        found = messages.unaccepted(self.notes, accepted) + messages.passed_on(
+            self.run.log, accepted
+        )
+        return tuple(dict.fromkeys(found))
+
+    @cached_property
+    def confirmed_dat(self) -> str:
+        """The text of the .dat file, with the true buckling factors in place of any wrong ones."""
+        text = self._printed
+        check = Run(self.run.program, self.run.folder, "job-buckling")
+        for place, step in enumerate(s for s in self.analysis.steps if s.has("*BUCKLE")):
+            printed = buckling.factors(text, step)
+            true = buckling.confirmed(self.analysis, step, printed, check)
+            if true is None:
+                if messages.unaccepted([buckling.UNCONFIRMED], check.program.accepted):
+                    raise Unreadable(f"{buckling.UNCONFIRMED}. {messages.HOW_TO_ACCEPT}")
+                continue
+            text = buckling.with_factors(text, place, true)
+            self.notes += [buckling.REVERSED] if true[0] < 0 else []
+            if not buckling.agree(printed, true):
+                self._skipped_modes.add(step.number)
+        return text
+
+    @cached_property
+    def _printed(self) -> str:
+        return self.run.read("dat")
+
+    @cached_property
+    def _dat(self) -> list[Block]:
+        return self._placed(self._printed)
+
+    def _placed(self, text: str) -> list[Block]:
+        """A harmonic step prints the real part of each amplitude, and then the imaginary one."""
+        blocks = read_dat(text)
+        for step in (step for step in self.analysis.steps if step.is_harmonic):
+            first = min((b.frame for b in blocks if b.step == step.number), default=0)
+            blocks = [
+                replace(b, frame=b.frame - 1, imaginary=True)
+                if b.step == step.number and (b.frame - first) % 2
+                else b
+                for b in blocks
+            ]
+        return blocks
+
+    @cached_property
+    def _frd(self) -> list[Block]:
+        steps = self.analysis.steps
+        writing = [s for s in steps if s.has("*BUCKLE") and named(s.requests, *FILES)]
+        blocks = read_frd(self.run.read("frd"), [s.number + self._steps_before for s in writing])
+        placed = (replace(block, step=block.step - self._steps_before) for block in blocks)
+        return [replace(b, axes=self._frd_axes(b)) for b in placed if 0 < b.step <= len(steps)]
+
+    def _frd_axes(self, block: Block) -> Axes | None:
+        """The file does not say. The last GLOBAL on a step's cards holds for all of its fields."""
+        if not self.analysis.has_local_axes:
+            return None
+        keyword = "*NODEFILE" if block.name in _NODAL_FIELDS else "*ELFILE"
+        cards = named(self.analysis.steps[block.step - 1].requests, keyword)
+        return "local" if any(card.options.get("GLOBAL") == "NO" for card in cards) else "global"
+
+    @cached_property
+    def _steps_before(self) -> int:
+        """After a restart, the solver counts on from the earlier job's steps."""
+        first = re.search(r"(?m)^ STEP +(\d+)", self.run.log)
+        return int(first[1]) - 1 if first else 0
+
+    @cached_property
+    def _ends(self) -> dict[int, float]:
+        increments = re.findall(r"(?m)^ *(\d+) +\d+ +\d+ +\d+ +(\S+)", self.run.read("sta"))
+        return {int(step) - self._steps_before: real(time) for step, time in increments}
