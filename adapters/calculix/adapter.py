@@ -21,7 +21,9 @@ from . import abaqus, cracks, restraint, traps
 from .analysis import Analysis
 from .deck import read_cards
 from .meshes import INCLUDE, Mesh
+from .outputs import Result
 from .program import INSTALL, Program, Run
+from .quantities import PURE_NUMBERS
 from .reading import AnyOutput, export, read_outputs, solve_for
 
 if TYPE_CHECKING:
@@ -37,12 +39,14 @@ _FOR_A_DECK = (
     "units",
     "check_restraint",
     "accept_warnings",
+    "output_units",
 )
 _MISREADINGS = (
     "a result in local axes was taken for global, and a mode or an earlier step for the last state",
     "forces, volumes and energies of an axisymmetric model were those of a 2° segment",
     "a set generated over a gap in the nodes' numbers had zeros among its values",
     "buckling factors and the reactions of beams were taken as printed, and could be wrong",
+    "a regular expression could take part of a number, and field(n) wrote fewer digits than fit",
 )
 
 Phrase: TypeAlias = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
@@ -103,6 +107,13 @@ class Calculix(Templated, CrackAdapter):
         described = {"code": "CalculiX", "deck": next(iter(self.deck)), "G": self.g.text}
         accepted = "; ".join(self.accept_warnings)
         return described | ({"accepted warnings": accepted} if accepted else {})
+
+    def output_unit(self, output: str) -> str | None:
+        """A deck has no units, so only a pure number's is known unless the user says."""
+        unit, place = super().output_unit(output), self.outputs.get(output)
+        if unit is None and isinstance(place, Result) and place.headings[0] in PURE_NUMBERS:
+            return ""
+        return unit
 
     def misreadings(self) -> Sequence[str]:
         return _MISREADINGS if self.deck else ()

@@ -47,7 +47,7 @@ def factors(dat: str, step: Step) -> Array:
 
 def confirmed(analysis: Analysis, step: Step, printed: Array, run: Run) -> Array | None:
     """The step's true factors, or None if its load cannot be scaled."""
-    found = printed
+    found: Array = printed
     for aim in _AIMS:
         if not np.isfinite(found[0]):
             break

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 HOW_TO_ACCEPT = "If that changes no result, put a phrase of this warning in accept_warnings"
 
 _MESSAGE = r"(?m)^ *\*{kind}.*(?:\n {{3,}}(?!\*WARNING|\*ERROR)\S.*)*"
+_UNKNOWN = re.compile("Card image cannot be")
 _CARD = re.compile(r"\*WARNING reading [^:]*Card image:")
 # After these the solver goes on without something that was written ...
 _IGNORED = re.compile(
@@ -26,11 +28,16 @@ def warnings(log: str) -> list[str]:
     """Each with the card that it is about, which ccx gives as a warning of its own."""
     found: list[str] = []
     for message in _messages("WARNING", log):
-        if found and _CARD.match(message) and "Card image" not in found[-1]:
+        if found and _CARD.match(message) and "Card image:" not in found[-1]:
             found[-1] += _CARD.sub(" Card image:", message)
         else:
             found.append(message)
-    return found
+    # The data below an unknown card are no further news.
+    return [
+        warning
+        for before, warning in pairwise(["", *found])
+        if not (_UNKNOWN.search(before) and _UNKNOWN.search(warning) and "image: *" not in warning)
+    ]
 
 
 def ignored_input(log: str, accepted: Sequence[str]) -> str | None:

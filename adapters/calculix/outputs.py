@@ -68,7 +68,7 @@ class Result(Settings):
 
     @property
     def wanted_axes(self) -> Axes | None:
-        """None where any will do. Directions in local axes cannot be added, so a total needs some."""
+        """None where any will do. CalculiX would add up a total from each node's own axes."""
         if self.axes is None and quantities.is_invariant(self.component):
             return "global" if "total force" in self.headings else None
         return self.axes or "global"

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from fracrel.errors import InputError, Outage
+from fracrel.errors import InputError
 from fracrel.outcomes import Crash
 
 from ..command.arguments import digest
-from ..command.errors import Unreadable
+from ..command.errors import CannotStart, Unreadable
 from ..command.folder import RunFolder
 from ..command.process import Finished, execute
 from . import messages
@@ -18,8 +18,6 @@ INSTALL = (
     "install CalculiX with 'sudo apt install calculix-ccx' (Debian, Ubuntu) or "
     "'conda install -c conda-forge calculix', or give its path as the setting ccx"
 )
-# Seconds in which a worker that has the program may take the run, or a mount may come back.
-_PATIENCE = 60.0
 
 
 @dataclass(frozen=True)
@@ -55,7 +53,7 @@ class Run:
         try:
             argv = [program.find(), "-i", self.name]
         except InputError as error:
-            raise Outage(str(error), patience=_PATIENCE) from None
+            raise CannotStart(str(error)) from None
         self._finished = execute(argv, self.folder, timeout=program.timeout, env=program.env)
         if fault := self._fault(self._finished):
             raise Unreadable(fault)

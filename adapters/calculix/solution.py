@@ -53,7 +53,7 @@ class Solution:
         """For each global axis, whether the forces on all nodes ever fail to sum to zero."""
         tables = [b.values[:, :3] for b in self._dat if b.set == EVERY_NODE and b.step == step]
         sums = [np.abs(forces.sum(axis=0)) > _IMBALANCE * np.abs(forces).max() for forces in tables]
-        return np.any([np.zeros(3, dtype=bool), *sums], axis=0)
+        return np.array([np.zeros(3, dtype=bool), *sums]).any(axis=0).reshape(3)
 
     def warnings(self) -> tuple[str, ...]:
         """Each once, but for those that the user accepts."""
