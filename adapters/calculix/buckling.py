@@ -51,9 +51,10 @@ def confirmed(analysis: Analysis, step: Step, printed: Array, run: Run) -> Array
     for aim in _AIMS:
         if not np.isfinite(found[0]):
             break
-        scale = abs(found[0]) / aim
+        scale = float(abs(found[0])) / aim
         run.solve(marked_deck(_scaled(analysis, step, scale, len(printed))))
-        before, found = found, scale * factors(run.read("dat"), step)
+        before = found
+        found = scale * factors(run.read("dat"), step)
         if agree(before[:1], found[:1]):
             return found
     return None

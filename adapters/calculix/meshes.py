@@ -1,10 +1,7 @@
 """The analyst's mesh, from any format that meshio reads, as cards for a deck to include."""
 
-import io
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import redirect_stderr, redirect_stdout
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -16,6 +13,7 @@ from fracrel.settings import File, Settings
 
 from ..fem.model import Indices
 from .deck import rows
+from .mesh_files import cell_groups, node_groups, read_mesh
 from .writing import element_lines, node_lines, template
 
 INCLUDE = "mesh.inp"
@@ -24,22 +22,25 @@ INCLUDE = "mesh.inp"
 class _Kind(NamedTuple):
     nodes: int
     faces: tuple[str, ...]  # the corners of faces S1, S2, ...
-    mirrored: tuple[int, ...] = ()
+    mirrored: tuple[int, ...]  # the order of nodes that turns it inside out
 
 
 _TRIANGLE, _QUAD = ("01", "12", "20"), ("01", "12", "23", "30")
 _TETRA = ("012", "031", "132", "230")
 _BRICK = ("0123", "4765", "0451", "1562", "2673", "3740")
+_TURNED_BRICK = (4, 5, 6, 7, 0, 1, 2, 3)
 _KINDS = {
     "triangle": _Kind(3, _TRIANGLE, (0, 2, 1)),
     "triangle6": _Kind(6, _TRIANGLE, (0, 2, 1, 5, 4, 3)),
     "quad": _Kind(4, _QUAD, (0, 3, 2, 1)),
     "quad8": _Kind(8, _QUAD, (0, 3, 2, 1, 7, 6, 5, 4)),
-    "tetra": _Kind(4, _TETRA),
-    "tetra10": _Kind(10, _TETRA),
-    "wedge": _Kind(6, ("012", "345", "0143", "1254", "2035")),
-    "hexahedron": _Kind(8, _BRICK),
-    "hexahedron20": _Kind(20, _BRICK),
+    "tetra": _Kind(4, _TETRA, (0, 2, 1, 3)),
+    "tetra10": _Kind(10, _TETRA, (0, 2, 1, 3, 6, 5, 4, 7, 9, 8)),
+    "wedge": _Kind(6, ("012", "345", "0143", "1254", "2035"), (3, 4, 5, 0, 1, 2)),
+    "hexahedron": _Kind(8, _BRICK, _TURNED_BRICK),
+    "hexahedron20": _Kind(
+        20, _BRICK, (*_TURNED_BRICK, *range(12, 16), *range(8, 12), *range(16, 20))
+    ),
 }
 _PLANE = {"stress": "CPS", "strain": "CPE", "axisymmetric": "CAX"}
 
@@ -58,7 +59,7 @@ class Mesh(Settings):
         if self._cards:
             return self
         if self.file.path.suffix.lower() != ".inp":
-            self._cards = self._converted(_read(self.file.path))
+            self._cards = self._converted(read_mesh(self.file.path))
         elif self.plane or self.sets:
             raise InputError("an .inp mesh is taken as it is, so plane and sets do not apply")
         else:
@@ -89,7 +90,7 @@ class Mesh(Settings):
         for block in (block for block in mesh.cells if block.dim == dimension):
             kind = self._kind(block.type)
             first, new = len(numbers) + 1, []
-            for cell in _anticlockwise(block.data, kind, points).tolist():
+            for cell in _right_handed(block.data, kind, points).tolist():
                 # Gmsh repeats a cell for each group that it is in, which would stiffen it.
                 if frozenset(cell) not in numbers:
                     numbers[frozenset(cell)] = len(numbers) + 1
@@ -100,10 +101,18 @@ class Mesh(Settings):
                 family = _PLANE[self.plane] if self.plane else "C3D"
                 elements.append((f"{family}{kind.nodes}", element_lines(np.array(new), first)))
 
-        nodes = {name: set(members.tolist()) for name, members in mesh.point_sets.items()}
+        meshed = [*frozenset().union(*numbers)]
+        for block in mesh.cells:
+            if 0 < block.dim < dimension and not np.isin(block.data, meshed).all():
+                raise InputError(
+                    f"{self.file.name} has {block.type} cells that lie on no other cell, and shells "
+                    "and beams are not imported; remove them, or give the mesh as an .inp file"
+                )
+
+        nodes = node_groups(mesh)
         members: dict[str, set[int]] = {}
         surfaces: dict[str, set[tuple[int, int]]] = {}
-        for name, block, cells in _groups(mesh):
+        for name, block, cells in cell_groups(mesh):
             nodes.setdefault(name, set()).update(cells.ravel().tolist())
             if block.dim == dimension:
                 members.setdefault(name, set()).update(
@@ -135,38 +144,15 @@ class Mesh(Settings):
         return _KINDS[name]
 
 
-def _read(path: Path) -> Any:
-    import meshio
-
-    # meshio prints its failures, and may then end the interpreter.
-    said = io.StringIO()
-    try:
-        with redirect_stdout(said), redirect_stderr(said):
-            return meshio.read(path)
-    except (Exception, SystemExit) as error:
-        cause = " ".join(said.getvalue().split()) if isinstance(error, SystemExit) else repr(error)
-        raise InputError(f"meshio cannot read {path.name}: {cause}") from None
-
-
-def _anticlockwise(cells: Indices, kind: _Kind, points: Array) -> Indices:
-    if not kind.mirrored:
-        return cells
-    x, y, _ = points[cells[:, : len(kind.faces)]].T
-    area = (x * np.roll(y, -1, axis=0) - y * np.roll(x, -1, axis=0)).sum(axis=0)
-    return np.where(area[:, None] < 0, cells[:, kind.mirrored], cells)
-
-
-def _groups(mesh: Any) -> Iterator[tuple[str, Any, Indices]]:
-    """Each named group's cells, block by block."""
-    for name, chosen in mesh.cell_sets.items():
-        for block, places in zip(mesh.cells, chosen, strict=False):
-            if not name.startswith("gmsh:") and places is not None and len(places):
-                yield name, block, block.data[places]
-    # Gmsh's older format gives tags in place of sets.
-    for block, tags in zip(mesh.cells, mesh.cell_data.get("gmsh:physical", ()), strict=False):
-        for name, (tag, dimension) in mesh.field_data.items():
-            if dimension == block.dim and (tags == tag).any():
-                yield name, block, block.data[tags == tag]
+def _right_handed(cells: Indices, kind: _Kind, points: Array) -> Indices:
+    """Formats differ in which way round they list a cell's corners."""
+    if len(kind.faces[0]) == 2:
+        x, y, _ = points[cells[:, : len(kind.faces)]].T
+        size = (x * np.roll(y, -1, axis=0) - y * np.roll(x, -1, axis=0)).sum(axis=0)
+    else:
+        base = len(kind.faces[0])
+        size = np.linalg.det(points[cells[:, [1, base - 1, base]]] - points[cells[:, :1]])
+    return np.where(size[:, None] < 0, cells[:, kind.mirrored], cells)
 
 
 def _nodes_at(points: Array, place: Mapping[Any, float], name: str) -> set[int]:

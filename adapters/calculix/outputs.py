@@ -12,8 +12,8 @@ from fracrel.settings import Settings
 
 from ..command.errors import Unreadable
 from . import quantities
-from .deck import named
 from .frames import chosen_frames
+from .misprints import correction
 from .results import Block
 from .results.block import Axes
 from .results.dat import OF_MODES
@@ -153,7 +153,9 @@ class Result(Settings):
             rows &= block.numbers == number
         if not rows.any():
             raise Unreadable(f"{block.name} has no value there")
-        return quantities.column(block, self.component)[rows] * self._factor(block, solution)
+        return quantities.column(block, self.component)[rows] * correction(
+            block, self.component, solution
+        )
 
     def _table(self, found: list[Block]) -> Block:
         if self.file == "dat" and self.set:
@@ -172,20 +174,6 @@ class Result(Settings):
         elif len({block.text for block in found}) > 1:
             raise Unreadable(f"{self.result} is printed twice for one set, with other values")
         return found[0]
-
-    def _factor(self, block: Block, solution: Solution) -> int:
-        """What makes the value that of the whole part. Refuses what CalculiX prints wrongly."""
-        analysis, name = solution.analysis, block.name.lower()
-        if name in quantities.FORCES:
-            axis = {"x": [0], "y": [1], "z": [2]}.get(str(self.component)[-1], [0, 1, 2])
-            if solution.unbalanced(block.step)[axis].any():
-                raise Unreadable(
-                    "the forces RF break equilibrium, as CalculiX's reactions do where a beam is "
-                    "held against turning; read the beam's stresses, or its section forces"
-                )
-        if name in quantities.EXTENSIVE and named(analysis.model, "*CYCLICSYMMETRYMODEL"):
-            solution.notes.append(f"{self.result} is that of one segment of a cyclic model")
-        return quantities.ring_factor(block, self.component) if analysis.is_axisymmetric else 1
 
 
 def _same(some: Array, others: Array) -> bool:

@@ -1,11 +1,10 @@
-"""The results that CalculiX writes: their names, their components, and their share of a ring."""
+"""The results that CalculiX writes: their names and their components."""
 
 import numpy as np
 
 from fracrel.arrays import Array
 
 from ..command.errors import Unreadable
-from .analysis import SEGMENTS
 from .results import Block
 
 # The labels that a deck asks with, and the headings that they get in .dat and in .frd.
@@ -55,22 +54,6 @@ _OTHER_NAMES = {
 
 FORCES = ("forces", "total force", "forc")
 PURE_NUMBERS = ("buckling factor", "strains", "mechanical strains", "equivalent plastic strain")
-# Sums over material, which grow with the share of a ring that is modelled.
-_AMOUNTS = (
-    "heat generation",
-    "internal energy",
-    "kinetic energy",
-    "volume",
-    "mass",
-    "body heating",
-)
-EXTENSIVE = (
-    *FORCES,
-    *_AMOUNTS,
-    *(f"total {amount}" for amount in _AMOUNTS),
-    *("rfl", "contact print energy", "total contact spring energy", "effective modal mass"),
-)
-_OF_A_WEDGE = ("total mass moment", "center of gravity", "participation", "effective modal")
 _INVARIANTS = ("magnitude", "mises", "max-principal", "mid-principal", "min-principal", "tresca")
 
 
@@ -120,20 +103,3 @@ def _tensor_parts(block: Block) -> dict[str, Array]:
             ((high - middle) ** 2 + (middle - low) ** 2 + (high - low) ** 2) / 2
         )
     return parts
-
-
-def ring_factor(block: Block, component: int | str | None) -> int:
-    """What makes a result of an axisymmetric model's segment into that of the whole ring."""
-    name, part = block.name.lower(), str(component).lower()
-    if name in FORCES and part not in ("2", "y", "fy", "f2"):
-        raise Unreadable(
-            "in an axisymmetric model only the axial force, y, can be read: CalculiX solves a "
-            "segment of the ring, and mixes its hoop force into the radial one"
-        )
-    is_inertia = name == "mass" and part not in ("none", "1", "mass")
-    if is_inertia or name.startswith(_OF_A_WEDGE):
-        raise Unreadable(
-            f"in an axisymmetric model, {block.name} is that of a 2° segment, not of the ring"
-        )
-    # Of all these, the .frd file gives forces alone for the whole ring.
-    return SEGMENTS if name in EXTENSIVE and name != "forc" else 1

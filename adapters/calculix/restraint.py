@@ -45,7 +45,7 @@ def is_held(cards: list[Card], run: Run) -> bool | None:
     model, *each = steps(cards)
     if not any(named(step, *_STATIC) for step in each):
         return True
-    if named(cards, "*CONTACTPAIR", "*GAP", "*MODELCHANGE", "*SUBMODEL"):
+    if named(cards, "*CONTACTPAIR", "*GAP", "*MODELCHANGE", "*SUBMODEL", "*USERELEMENT"):
         return None
     outline = re.sub(r"[-+]?\d*\.\d*(?:[EDed][-+]?\d+)?", "", deck_text(cards))
     key = hashlib.sha256(outline.encode()).hexdigest()
@@ -88,7 +88,7 @@ def _probe(
     scale = _WHOLE_RING if axisymmetric else 1
     try:
         solved = [
-            (u.values[:, :3], forces[np.searchsorted(nodes, u.numbers)], scale * rf.values[:, :3])
+            (u.values, forces[np.searchsorted(nodes, u.numbers)], scale * rf.values)
             for u, rf in zip(blocks[::2], blocks[1::2], strict=True)
         ]
     except Unreadable:

@@ -16,11 +16,11 @@ from .analysis import FILES, Analysis, Step
 from .deck import named
 from .marks import EVERY_NODE, marked_deck
 from .program import Run
+from .quantities import headings
 from .results import Block, read_dat, read_frd
 from .results.block import Axes, real
 
 _IMBALANCE = 1e-3  # Of the largest force; the solver's own tolerance is five times that of a mean.
-_NODAL_FIELDS = ("DISP", "FORC", "VELO")
 
 
 class Solution:
@@ -111,12 +111,15 @@ class Solution:
         return [replace(b, axes=self._frd_axes(b)) for b in placed if 0 < b.step <= len(steps)]
 
     def _frd_axes(self, block: Block) -> Axes | None:
-        """The file does not say. The last GLOBAL on a step's cards holds for all of its fields."""
+        """The file does not say, but the card that asks for the field does."""
         if not self.analysis.has_local_axes:
             return None
-        keyword = "*NODEFILE" if block.name in _NODAL_FIELDS else "*ELFILE"
-        cards = named(self.analysis.steps[block.step - 1].requests, keyword)
-        return "local" if any(card.options.get("GLOBAL") == "NO" for card in cards) else "global"
+        for card in named(self.analysis.steps[block.step - 1].requests, *FILES):
+            labels = (label for line in card.data for label in line.fields)
+            asks = any(block.name.lower() in headings(label) for label in labels)
+            if asks and card.options.get("GLOBAL") == "NO":
+                return "local"
+        return "global"
 
     @cached_property
     def _steps_before(self) -> int:

@@ -1,0 +1,68 @@
+"""What CalculiX prints wrongly, or for only a part of the model, without a word."""
+
+from ..command.errors import Unreadable
+from .analysis import SEGMENTS
+from .deck import element_types, named
+from .quantities import FORCES
+from .results import Block
+from .solution import Solution
+
+# Sums over material, which grow with the share of a ring that is modelled.
+_AMOUNTS = (
+    "heat generation",
+    "internal energy",
+    "kinetic energy",
+    "volume",
+    "mass",
+    "body heating",
+)
+_EXTENSIVE = (
+    *FORCES,
+    *_AMOUNTS,
+    *(f"total {amount}" for amount in _AMOUNTS),
+    *("rfl", "contact print energy", "total contact spring energy", "total surface force"),
+)
+_OF_A_WEDGE = ("total mass moment", "center of gravity", "participation", "effective modal")
+# *SECTION PRINT sums over half of the points on an edge of these.
+_HALVED = {family + kind for family in ("CPS", "CPE", "CAX") for kind in ("4", "8R")}
+_BY_REACTIONS = "print RF or RFL at its nodes, with TOTALS=YES"
+
+
+def correction(block: Block, component: int | str | None, solution: Solution) -> int:
+    """The factor that makes a value that of the whole part. Raises if no factor would."""
+    analysis, name, part = solution.analysis, block.name.lower(), str(component).lower()
+    if analysis.has_elements("U") and (name in FORCES or (name == "stresses" and part.isalpha())):
+        raise Unreadable(
+            "for user elements CalculiX prints moments under RF, and section forces under S; "
+            "read S, with a component by its number"
+        )
+    axes = {"x": [0], "y": [1], "z": [2]}.get(part[-1], [0, 1, 2])
+    if name in FORCES and solution.unbalanced(block.step)[axes].any():
+        raise Unreadable(
+            "the forces RF break equilibrium, as CalculiX's reactions do where a beam is held "
+            "against turning; read the beam's stresses, or its SECTION FORCES from the .frd file"
+        )
+    on_surface = block.columns[:1] == ("surface",) or name == "total surface flux"
+    sections = {card.options.get("SURFACE") for card in named(analysis.cards, "*SECTIONPRINT")}
+    if on_surface and block.set in sections and (halved := element_types(analysis.model) & _HALVED):
+        raise Unreadable(
+            f"*SECTION PRINT sums over only half of a section of {min(halved)} elements; "
+            f"{_BY_REACTIONS}"
+        )
+    if name in _EXTENSIVE and named(analysis.model, "*CYCLICSYMMETRYMODEL"):
+        solution.notes.append(f"{block.name} is that of one segment of a cyclic model")
+    return _whole_ring(name, part, on_surface) if analysis.is_axisymmetric else 1
+
+
+def _whole_ring(name: str, part: str, on_surface: bool) -> int:
+    if name in FORCES and part not in ("2", "y", "fy", "f2"):
+        raise Unreadable(
+            "in an axisymmetric model only the axial force, y, can be read: CalculiX solves a "
+            "segment of the ring, and mixes its hoop force into the radial one"
+        )
+    is_inertia = name == "mass" and part not in ("none", "1", "mass")
+    if on_surface or is_inertia or name.startswith(_OF_A_WEDGE):
+        cure = f"; {_BY_REACTIONS}" if on_surface else ""
+        raise Unreadable(f"in an axisymmetric model, {name} is that of a 2° segment{cure}")
+    # Of all these, the .frd file gives forces alone for the whole ring.
+    return SEGMENTS if name in _EXTENSIVE and name != "forc" else 1
