@@ -92,6 +92,8 @@ class Solution:
     def _placed(self, text: str) -> list[Block]:
         """A harmonic step prints the real part of each amplitude, and then the imaginary one."""
         blocks = read_dat(text)
+        if len(self.analysis.steps) == 1:
+            blocks = [block if block.step else replace(block, step=1) for block in blocks]
         for step in (step for step in self.analysis.steps if step.is_harmonic):
             first = min((b.frame for b in blocks if b.step == step.number), default=0)
             blocks = [

@@ -72,7 +72,9 @@ def read_dat(text: str) -> list[Block]:
     for words, rows in _sections(text):
         plain = words.replace(" ", "")
         if heading := _HEADING.fullmatch(words):
-            now = replace(now, set=heading["set"] or "", time=real(heading["time"]))
+            time = real(heading["time"])
+            frame = now.frame + (not now.step and time != now.time)  # A fluid step has no marks.
+            now = replace(now, set=heading["set"] or "", time=time, frame=frame)
             if (name := now.set or "").startswith(STEP):
                 step = int(name.removeprefix(STEP))
                 now = replace(now, step=step, frame=now.frame + 1, mode=mode, axes=None)
