@@ -28,7 +28,7 @@ _IDLE_OPTIONS = {
     "*OUTPUT": ("FIELD", "HISTORY", "VARIABLE", "OP"),
     "*NODEPRINT": ("SUMMARY",),
     "*ELPRINT": ("SUMMARY", "POSITION=INTEGRATIONPOINTS"),
-    "*ELFILE": ("DIRECTIONS",),
+    "*ELFILE": ("DIRECTIONS", "POSITION=NODES", "POSITION=AVERAGEDATNODES"),
 }
 # The same requests, but for a binary .frd file.
 _AS_TEXT = {

@@ -31,9 +31,8 @@ _AIMS = (100, 40, 70, 25, 55)
 _AGREEMENT = 1e-3
 _ACCURACY = 1e-10
 _VECTORS = 20  # Lanczos vectors: with fewer, close modes converge slowly.
-# The fields that hold the size of a load, by card.
-_SIZES = {"*CLOAD": [2], "*DLOAD": [2], "*DSLOAD": [2], "*BOUNDARY": [3]}
-_EXPANSIONS = {"ORTHO": 3, "ANISO": 6}
+# The field that holds the size of a load, by card.
+_SIZES = {"*CLOAD": 2, "*DLOAD": 2, "*DSLOAD": 2, "*BOUNDARY": 3}
 _TABLE = re.compile(r"(B U C K L I N G   F A C T O R[^\d]*\n)((?: +\d+ +\S+ *\n)+)")
 
 
@@ -75,11 +74,8 @@ def _scaled(analysis: Analysis, step: Step, scale: float, modes: int) -> Analysi
     vectors = max(4 * modes, min(_VECTORS, len(analysis.nodes)))
     earlier = analysis.model + [c for s in analysis.steps[: step.number - 1] for c in s.cards]
     if "PERTURBATION" not in step.cards[0].options:
-        # With no preload, earlier displacements and the thermal strain are part of the load.
-        earlier = [
-            _times(card, scale) if card.keyword in ("*BOUNDARY", "*EXPANSION") else card
-            for card in earlier
-        ]
+        # With no preload, the displacements given earlier are part of the load.
+        earlier = [_times(card, scale) if card.keyword == "*BOUNDARY" else card for card in earlier]
     own = [
         card.reading(card.line.written, f"{modes},{_ACCURACY},{vectors}")
         if card.keyword == "*BUCKLE"
@@ -90,15 +86,13 @@ def _scaled(analysis: Analysis, step: Step, scale: float, modes: int) -> Analysi
 
 
 def _times(card: Card, scale: float) -> Card:
-    places = _SIZES.get(card.keyword, [])
-    if card.keyword == "*EXPANSION":
-        places = [*range(_EXPANSIONS.get(card.options.get("TYPE", ""), 1))]
+    place = _SIZES.get(card.keyword)
 
     def scaled(line: Line) -> Line:
         entries = (
-            f"{scale * size:.12e}" if n in places and (size := as_number(entry)) else entry
+            f"{scale * size:.12e}" if n == place and (size := as_number(entry)) else entry
             for n, entry in enumerate(line.fields)
         )
         return line.reading(",".join(entries))
 
-    return replace(card, data=[scaled(line) for line in card.data]) if places else card
+    return replace(card, data=[scaled(line) for line in card.data]) if place else card

@@ -106,7 +106,7 @@ class Mesh(Settings):
             if 0 < block.dim < dimension and not np.isin(block.data, meshed).all():
                 raise InputError(
                     f"{self.file.name} has {block.type} cells that lie on no other cell, and "
-                    "shells and beams are not imported; remove them, or give the mesh as an .inp file"
+                    "shells and beams are not imported; remove them, or give an .inp file"
                 )
 
         nodes = node_groups(mesh)
