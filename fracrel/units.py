@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cache
 from numbers import Real
@@ -21,20 +21,52 @@ SYSTEMS = {
 
 MAX_LENGTH = 100
 
-# To pint a mil is an angle, a cycle is 2π, and a Nm measures yarn.
+# To pint a mil is an angle, a pound is a mass, and a Nm measures yarn.
 _MEANINGS = {
-    "mil": "thou", "mils": "thou", "cycle": "", "cycles": "", "cyc": "", "%": "percent",
-    "Nm": "N*m", "Nmm": "N*mm", "kNm": "kN*m", "MNm": "MN*m", "Msi": "Mpsi", "°": "degree",
+    "mil": "thou", "mils": "thou", "%": "percent", "pct": "percent", "Msi": "Mpsi", "°": "degree",
     "°C": "degC", "°F": "degF", "µm": "um", "μm": "um", "lb": "lbf", "lbs": "lbf", "lbm": "lb",
-    "M": "m", "n": "N",
+    "pound": "lbf", "pounds": "lbf", "M": "m", "n": "N", "cyc": "cycle", "rev": "turn",
+    "revs": "turn", "µε": "ppm", "με": "ppm", "microstrain": "ppm",
+    "Па": "Pa", "МПа": "MPa", "м": "m", "мм": "mm", "Н": "N", "кН": "kN",
 }  # fmt: skip
 # No structure is measured in millipascals or megametres, so these are read in any letter case.
-_COMMON = "Pa kPa MPa GPa psi ksi Msi bar mm cm um in inch mil mils ft kN kip kips lbf cycle cycles"
+_COMMON = (
+    "Pa kPa MPa GPa psi ksi Msi bar mm cm um in inch inches mil mils ft kN kip kips lb lbs lbf "
+    "cycle cycles kcycles rev rpm Hz deg rad sec percent meter meters metre metres "
+    "millimeter millimeters millimetre millimetres micron microns"
+)
 _ANY_CASE = {symbol.lower(): symbol for symbol in _COMMON.split()}
-_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_RESPELLINGS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
+    (r"\*\*|\^\^", "^"),
+    (r"[−–]", "-"),
+    (r"(?i)sqrt|\broot\b", "√"),
+    (r"(?i)\bper ?cent\b", "%"),
+    (r"(?i)\bper\b", "/"),
+    (r'["″]', "in"),
+    (r"(?i)\bsq\.? ?(in|ft|mm|m)\b\.?", r"\1^2"),
+    (r"(?i)(?<![^\W\d])(in|ft|lb[sf]?|sec|min|hr|deg|rev|cyc)\.(?![^\W\d]|5)", r"\1"),
+    (r"(?:\bdeg(?:rees?)?|°) ?([CF])\b", r"°\1"),
+    (r"\br(?=/)", "rev"),
+    (r"(?i)\bcpm\b", "(cycle/min)"),
+    (r"[-⁻]?½", lambda half: "^0.5" if len(half[0]) == 1 else "^-0.5"),
+    (r"[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+(?:[./ᐟ⁄·⋅][⁰¹²³⁴⁵⁶⁷⁸⁹]+)?", lambda up: "^" + up[0].translate(_SUPERSCRIPTS)),
+    (r"\^\^", "^"),
+    (r"^/", "1/"),
+)
+# Two symbols with nothing between, as in MNm^-1.5, where the power belongs to the second alone.
+_JOINED = re.compile(
+    r"([kMG]?[NJ]|kg|(?i:[kmg]pa|[kp]si|lbf?|kip))(mm|cm|m|in|ft)|(in|ft)(lb[fs]?|kips?)"
+)
+# Angles and counts are pure numbers, but a turn or a cycle is 2π radians.
+_RADIAN, _TURN, _CYCLE = _ANGLES = ("radian", "turn", "cycle")
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻ᐟ⁄·⋅", "0123456789-//..")
 _POWER = r"[-+]?(?:\d+(?:\.\d+)?|\.\d+)(?:/[1-9]\d*)?"
 _EXPONENT = re.compile(rf"\s*\^\s*(?:[({{]\s*({_POWER})\s*[)}}]|({_POWER}))|({_POWER})")
 _SYMBOL = re.compile(r"°?[^\W\d]+|[%°]")
+_GROUPED = re.compile(
+    r"([-+−]?[1-9]\d{0,2}([,.'’ \xa0\u2009\u202f])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?"
+)
+_FRACTION = re.compile(r"(?:(\d{1,9})[- ])?(\d{1,9})/([1-9]\d{0,8}) ?(?=in\b|inch|[\"″])")
 _QUANTITY = re.compile(r"([-+−]?[.,]?\d[\d.,]*(?:[eEdD][-+−]?\d+)?)\s*(.*)", re.DOTALL)
 
 
@@ -51,6 +83,10 @@ class _Size(NamedTuple):
         kept = {base: exponent for base, exponent in dimension.items() if abs(exponent) > 1e-9}
         return _Size(self.scale * other.scale**power, kept)
 
+    @property
+    def physical(self) -> dict[str, float]:
+        return {base: power for base, power in self.dimension.items() if base not in _ANGLES}
+
 
 _ONE = _Size(1.0, {})
 
@@ -66,22 +102,33 @@ def split(quantity: object) -> tuple[float, str | None]:
         raise InputError(
             f'expected a number, or text such as "20 mm", not {type(quantity).__name__}'
         )
-    match = _QUANTITY.fullmatch(quantity.strip())
+    if inches := _FRACTION.match(text := quantity.strip()):
+        return int(inches[1] or 0) + int(inches[2]) / int(inches[3]), text[inches.end() :]
+    match = _QUANTITY.fullmatch(text)
     if match is None:
         raise InputError(f'{quoted(quantity)} is not a number, or a quantity such as "20 mm"')
     number, unit = match.groups()
     if re.fullmatch(r"[-+−]?[1-9]\d{0,2},\d{3}", number):
         raise InputError(
             f"the comma in {quoted(quantity)} may mark decimals or thousands; "
-            f"write {number.replace(',', '.')} or {number.replace(',', '')}"
+            f"write {number.replace(',', '')} if thousands, or "
+            f"{float(number.translate(str.maketrans(',−', '.-')))} if decimals"
         )
     try:
-        value = float(number.translate(str.maketrans(",−dD", ".-ee")))
+        value = float(ungrouped(number).translate(str.maketrans(",−dD", ".-ee")))
     except ValueError:
         value = math.nan
     if not math.isfinite(value) or re.match(r"(?!1\s*/)[\d.,+^']|-\d", unit):
         raise InputError(f"{quoted(quantity)} does not start with one finite number")
     return value, unit or None
+
+
+def ungrouped(number: str) -> str:
+    """A number without the marks that can only be for thousands, as in 12,500.5 or 1 200."""
+    match = _GROUPED.fullmatch(number)
+    if match is None or (match[2] in ".," and number.count(".") + number.count(",") == 1):
+        return number
+    return match[1].replace(match[2], "") + (f".{match[3]}" if match[3] else "")
 
 
 def check(unit: str) -> None:
@@ -95,22 +142,39 @@ def factor(from_unit: str, to_unit: str) -> float:
         return 1.0
     given, wanted = _size(from_unit), _size(to_unit)
     ratio = given.times(wanted, -1)
-    if ratio.dimension:
+    if ratio.physical:
         raise InputError(f"wrong dimension: {_kind(from_unit)}, where {_kind(to_unit)} is needed")
     if math.isnan(ratio.scale):
         raise InputError(f"'{from_unit}' is not a multiple of '{to_unit}'; use one of them only")
     # Rounding makes every spelling of a unit give the same number, and so the same fingerprint.
-    return float(f"{ratio.scale:.14e}")
+    return float(f"{ratio.scale * _turning(from_unit, to_unit):.14e}")
+
+
+def _turning(from_unit: str, to_unit: str) -> float:
+    """The 2π between turns or cycles on one side, and radians or degrees on the other."""
+    given = _size(from_unit)
+    powers = given.times(_size(to_unit), -1).dimension
+    radians, turns, cycles = (powers.get(angle, 0) for angle in _ANGLES)
+    if radians + turns + cycles == 0:
+        return float(math.tau**-radians)
+    if (radians and turns + cycles) or (turns and "[time]" in given.dimension):
+        raise InputError(
+            f"between '{from_unit}' and '{to_unit}', a turn may count as 1 or as 2π radians; "
+            "say which, with a unit such as Hz, rev/s or rad/s"
+        )
+    return 1.0
 
 
 def in_system(unit: str, system: str) -> str:
     """The unit that a system has for the dimension of `unit`."""
     length, stress = SYSTEMS[system]
-    dimension = _size(unit).dimension
+    size = _size(unit)
+    dimension = size.physical
     if not dimension or set(dimension) - {"[length]", "[mass]", "[time]"}:
         return unit
     stresses = dimension.get("[mass]", 0)
     powers = {
+        "rad": size.dimension.get(_RADIAN, 0) + size.dimension.get(_TURN, 0),
         stress: stresses,
         length: dimension.get("[length]", 0) + stresses,
         "s": dimension.get("[time]", 0) + 2 * stresses,
@@ -132,7 +196,7 @@ def _kind(unit: str) -> str:
         "s": "a time",
     }
     for example, kind in kinds.items():
-        if not _size(unit).times(_size(example), -1).dimension:
+        if not _size(unit).times(_size(example), -1).physical:
             return f"{kind} ({unit})" if unit else kind
     return f"a quantity in {unit}"
 
@@ -141,13 +205,13 @@ def _kind(unit: str) -> str:
 def _size(unit: str) -> _Size:
     if len(unit) > MAX_LENGTH:
         raise InputError(f"the unit {quoted(unit)} is over the limit of {MAX_LENGTH} characters")
-    text = unit.strip().replace("**", "^").replace("−", "-").replace("½", "^0.5").replace("^^", "^")
-    text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+(?:[./][⁰¹²³⁴⁵⁶⁷⁸⁹]+)?", r"^\g<0>", text).translate(_SUPERSCRIPTS)
-    text = re.sub(r"(?i)sqrt|\broot\b", "√", text)
+    text = unit.strip()
+    for written, meant in _RESPELLINGS:
+        text = re.sub(written, meant, text)
     if text in ("", "-", "1"):
         return _ONE
     try:
-        size, rest = _product(re.sub(r"^/", "1/", text), unit)
+        size, rest = _product(text, unit)
     except (OverflowError, ZeroDivisionError):
         size, rest = _Size(0.0, {}), ""
     if rest or size.scale in (0, math.inf):
@@ -166,11 +230,15 @@ def _product(text: str, unit: str) -> tuple[_Size, str]:
 
 
 def _term(text: str, unit: str) -> tuple[_Size, str]:
-    power = 1.0
+    power, lead = 1.0, _ONE
     if text.startswith("√"):
         power, text = 0.5, text[1:].lstrip()
     if symbol := _SYMBOL.match(text):
-        size, text = _symbol(symbol[0]), text[symbol.end() :]
+        last, text = symbol[0], text[symbol.end() :]
+        if joined := _JOINED.fullmatch(last):
+            first, last = filter(None, joined.groups())
+            lead = _ONE.times(_symbol(first), power)
+        size = _symbol(last)
     elif re.match(r"1\s*/", text):
         size, text = _ONE, text[1:]
     elif text.startswith("(") and (inner := _product(text[1:], unit))[1]:
@@ -180,26 +248,34 @@ def _term(text: str, unit: str) -> tuple[_Size, str]:
     if exponent := _EXPONENT.match(text):
         above, _, below = (exponent[1] or exponent[2] or exponent[3]).partition("/")
         power, text = power * float(above) / float(below or 1), text[exponent.end() :]
-    return _ONE.times(size, power), text
+    return lead.times(size, power), text
 
 
 @cache
 def _symbol(written: str) -> _Size:
     symbol = _ANY_CASE.get(written.lower(), written)
     meaning = _MEANINGS.get(symbol, symbol)
-    if not meaning:
-        return _ONE
+    if meaning in ("cycle", "cycles"):
+        return _Size(1.0, {_CYCLE: 1})
+    if re.fullmatch(r"(?i)ton(s|f)?|tsi", meaning):
+        raise InputError(
+            f"{quoted(written)} may be a US, British or metric ton; use tonne, kip, kN or ksi"
+        )
     try:
         scale, base = _registry().get_root_units(meaning, check_nonmult=False)
         if _registry().Quantity(0.0, meaning).to_root_units().magnitude != 0:
             scale = math.nan  # degrees Celsius or Fahrenheit, which no factor converts
-        if re.search(
-            "turn$|^revolutions", _registry().get_name(meaning) if meaning.isalpha() else ""
-        ):
-            scale /= 2 * math.pi  # kcycles, rev and rpm count, as cycles do
+        name = _registry().get_name(meaning)
         dimension = {name: float(power) for name, power in base.dimensionality.items()}
     except Exception:  # pint raises many kinds of error for a word it cannot use
         raise InputError(f"unknown unit {quoted(written)}") from None
+    if re.search("turn$|^revolutions", name):
+        scale /= math.tau
+        dimension[_CYCLE if "cycle" in meaning else _TURN] = 1
+    elif name.endswith("hertz") or name == "counts_per_second":
+        dimension[_CYCLE] = 1
+    elif str(base) == "radian":
+        dimension[_RADIAN] = 1
     return _Size(float(scale) * 1e-3 ** dimension.get("[mass]", 0), dimension)
 
 

@@ -11,12 +11,10 @@ from fracrel.errors import InputError
 
 if TYPE_CHECKING:
     from fracrel.arrays import Array
-    from fracrel.reading.tables import Table
 
     from ..fracture.growth.paris_fit import Scatter
 
 _KINDS = ("centre", "edge", "double-edge", "hole", "bend-specimen", "compact-specimen")
-_NAMES = (("specimen", "id", "test"), ("cycles", "N"), ("a", "crack length", "size"))
 
 
 def fit(
@@ -42,6 +40,7 @@ def fit(
     from ..fracture.growth.paris_fit import Scatter, fit_curve
     from ..fracture.samples import masks
     from ..sif import Sif
+    from .measurements import read_measurements
 
     if not 0 < cycles_scale < 1e12:
         raise InputError("--cycles-scale: must be above 0")
@@ -63,16 +62,17 @@ def fit(
         stress, _ = test.geometry.stresses({}, test.loading)
         return np.asarray(test.geometry.intensities({}, a[None])[0][0] * stress)
 
+    measured = read_measurements(file, kind, unit, cycles_scale, start)
     fits = {}
     warnings: dict[str, object] = {}
-    for name, (cycles, a) in _curves(file, unit, start).items():
+    for name, (cycles, a) in measured.curves.items():
         with about(f"{file}: specimen {name}"):
             if a.max() >= test.geometry.limits({})[0, 0]:
                 raise InputError(f"a crack of {a.max() * 1e3:g} mm does not fit the geometry")
-            fits[name] = fit_curve(cycles * cycles_scale, a, intensity)
+            fits[name] = fit_curve(cycles, a, intensity)
         warnings |= masks({"a": a}, test.geometry.outside({}, a[None]))
     scatter = Scatter.of(list(fits.values()))
-    doubts = [*warnings, *scatter.doubts()]
+    doubts = [*measured.doubts, *warnings, *scatter.doubts()]
     for doubt in doubts:
         note(f"warning: {doubt}")
     if json:
@@ -92,51 +92,6 @@ def _quantity(text: str, unit: str) -> float:
             f'expected a positive number with its unit, such as "{abs(value):g} {unit}"'
         )
     return value * units.factor(written, unit)
-
-
-def _curves(
-    file: Path, unit: str | None, start: float | None
-) -> dict[str, tuple["Array", "Array"]]:
-    """Each specimen's cycles, and its crack's size in m."""
-    import numpy as np
-
-    from fracrel import units
-    from fracrel.reading.tables import read_table
-    from fracrel.reading.validation import about
-
-    table = read_table(file, expect=[name for names in _NAMES for name in names])
-    specimen, counted, measured = _columns(table)
-    if (written := table.unit(measured) or unit) is None:
-        raise InputError(f'{file}: give the unit of a in its heading, as in "a [mm]", or by --unit')
-    if (table.unit(counted) or "cycles").lower() not in ("cycles", "cycle", "-"):
-        raise InputError(
-            f"{file}: take the unit out of the cycles' heading, and use --cycles-scale"
-        )
-    with about(f"{file}: the unit of a"):
-        scale = units.factor(written, "m")
-    cycles, a = table.numbers(counted), table.numbers(measured) * scale
-    labels = np.array(["1"] * len(table) if specimen is None else table.texts(specimen))
-    if len(labels) == 0:
-        raise InputError(f"{file}: there are no measurements in it")
-    if len(blank := np.flatnonzero(labels == "")):
-        raise InputError(f"{table.where(int(blank[0]))}: the specimen is not named")
-    curves = {}
-    for label in dict.fromkeys(labels.tolist()):
-        n, size = cycles[labels == label], a[labels == label]
-        if start is not None and n.min() > 0:
-            n, size = np.append(0.0, n), np.append(start, size)
-        curves[label] = n, size
-    return curves
-
-
-def _columns(table: "Table") -> tuple[str | int | None, str | int, str | int]:
-    """The columns by their names, or else in the order specimen, cycles, a."""
-    specimen, cycles, a = (next((n for n in names if n in table), None) for names in _NAMES)
-    if cycles and a and (specimen or table.width == 2):
-        return specimen, cycles, a
-    if cycles or a or table.width not in (2, 3):
-        raise InputError(f"{table.name}: needs columns named specimen, cycles and a")
-    return 0 if table.width == 3 else None, -2, -1
 
 
 def _block(scatter: "Scatter") -> str:

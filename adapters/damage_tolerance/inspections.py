@@ -19,6 +19,10 @@ from ..fracture.samples import Positive, Real, Samples, Size
 
 MOST_REPEATS = 1000
 
+_MEASURES = ("a", "2a", "c", "2c")
+_SIZES = ("size", "crack size", "flaw size")
+_PODS = ("POD", "POD(a)", "probability", "probability of detection")
+
 Time = Annotated[Setting, Measured("", at_least=0)]
 Probability = Annotated[Setting, Measured("", at_least=0, below=1 + 1e-9)]
 
@@ -114,7 +118,7 @@ class TablePod(Inspection):
         if len(sizes) != len(probabilities) or len(sizes) == 0 or not np.all(np.diff(sizes) > 0):
             raise InputError("the sizes must rise, and each needs one probability")
         if probabilities.min() < 0 or probabilities.max() > 1:
-            raise InputError("probabilities must lie between 0 and 1")
+            raise InputError("probabilities must lie between 0 and 1; head percentages POD [%]")
         return self
 
     def curve(self, x: Samples, size: Array) -> Array:
@@ -126,10 +130,16 @@ class TablePod(Inspection):
             if any(size.variable for size in self.sizes or ()):
                 raise InputError("the sizes of a table must be constants")
             return np.array([size.value for size in self.sizes or ()]), np.array(self.probabilities)
-        table = read_table(self.file, expect=("a", "POD"))
-        if table.unit("a") is None:
-            raise InputError(f'{table.name}: give the unit of a in its heading, as in "a [mm]"')
-        return table.numbers("a", unit="m"), table.numbers("POD", unit="")
+        table = read_table(self.file, expect=(*_MEASURES, *_SIZES, *_PODS))
+        size = next((name for name in (self.measure, "a", *_SIZES) if name in table), "a")
+        if size not in table and (other := next((m for m in _MEASURES if m in table), None)):
+            raise InputError(f'{table.name}: its sizes are {other}, so set measure = "{other}"')
+        if table.unit(size) is None:
+            raise InputError(f'{table.name}: give the unit in the heading, as in "{size} [mm]"')
+        if len(table) == 0:
+            raise InputError(f"{table.name}: there are no rows under its header")
+        pod = next((name for name in _PODS if name in table), "POD")
+        return table.numbers(size, unit="m"), table.numbers(pod, unit="")
 
 
 AnyInspection: TypeAlias = Annotated[

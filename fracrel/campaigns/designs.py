@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import units
 from ..errors import InputError
 from ..reading.tables import read_table
 from ..reading.validation import about, spelled, validate
@@ -134,11 +135,11 @@ def _read(file: File, subject: Subject) -> Points:
     if not table.names or not len(table):
         raise InputError(f"{table.name}: it needs a header that names what to vary, and a row")
     factors, columns = [], []
-    labels: list[str] = []
+    labels: list[list[str]] = []
     for index, name in enumerate(table.names):
         if spelled(name, _LABELS + _REMARKS) and not spelled(name, subject.variables):
-            if not labels and spelled(name, _LABELS):
-                labels = table.texts(index)
+            if spelled(name, _LABELS):
+                labels.append(table.texts(index))
             continue
         unit = table.unit(index)
         values = [
@@ -146,11 +147,15 @@ def _read(file: File, subject: Subject) -> Points:
             for value in table.values(index)
         ]
         with about(f"{table.name}, column {index + 1}"):
+            if not name:
+                raise InputError("it holds values, but has no heading")
+            units.check(unit or "")
             factors.append(Factor.named(name, subject, values))
         columns.append(values)
     if not factors:
         raise InputError(f"{table.name}: no column names something to vary")
-    return Points(factors, list(zip(*columns, strict=True)), labels)
+    names = [" ".join(filter(None, parts)) for parts in zip(*labels, strict=True)]
+    return Points(factors, list(zip(*columns, strict=True)), names)
 
 
 def _limit(count: int) -> None:

@@ -2,8 +2,11 @@
 
 import codecs
 import locale
+import logging
+import re
 import stat
 from dataclasses import dataclass, field
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
@@ -58,7 +61,18 @@ def read(file: Readable, limit: int = MAX_BYTES) -> Contents:
 def read_text(file: Readable, limit: int = MAX_BYTES) -> str:
     """A file's text, with every line ending as a line feed."""
     contents = read(file, limit)
+    if line := _guessed_line(contents.data):
+        warn(
+            f"{contents.path}, line {line}: not UTF-8, so it was read as {_code_page()}, which may "
+            "garble names and units; save the file as UTF-8"
+        )
     return decode(contents.data, str(contents.path))
+
+
+@cache
+def warn(doubt: str) -> None:
+    """Say, once, how something doubtful in a file was read."""
+    logging.getLogger("fracrel").warning("warning: %s", doubt)
 
 
 def decode(data: bytes, name: str) -> str:
@@ -93,9 +107,26 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
+def _guessed_line(data: bytes) -> int | None:
+    """The first line that only a code page can read. ° and µ are the same in most of those."""
+    if data.isascii() or _marked_encoding(data):
+        return None
+    for number, line in enumerate(data.splitlines(), start=1):
+        try:
+            line.decode()
+        except UnicodeDecodeError:
+            if not re.sub(rb"[\xb0\xb5](?![\x80-\xff])", b"", line).isascii():
+                return number
+    return None
+
+
+def _code_page() -> str:
+    return locale.getencoding() if locale.getencoding().startswith("cp") else "cp1252"
+
+
 def _legacy(data: bytes) -> str:
     """Line by line, since a UTF-8 file may have had a line added by an older editor."""
-    code_page = locale.getencoding() if locale.getencoding().startswith("cp") else "cp1252"
+    code_page = _code_page()
     lines = []
     for line in data.splitlines(keepends=True):
         try:

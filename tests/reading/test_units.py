@@ -1,3 +1,5 @@
+import math
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -32,6 +34,26 @@ INCH, KSI = 0.0254, 6.894757293168
         ("1/mm|/mm|mm^-1", "1/m", 1000),
         ("kNm|kN·m", "N*mm", 1e6),
         ("min", "s", 60),
+        ("MNm^-1.5|MNm-3/2|MNm⁻³ᐟ²|MNm⁻¹·⁵|MPam^0.5|MPam½|MN m–3/2", "MPa√m", 1),
+        ("Nmm-2|MNm⁻²|N per sq mm", "MPa", 1),
+        ("kNm^-1", "Nmm^-1", 1),
+        ("kJm-2", "N/mm", 1),
+        ("ksi-in.^1/2|ksi√in.|ksi in.1/2|ksi√(in.)", "ksi√in", 1),
+        ("lb/in.2|lb./sq. in.|pounds per sq in", "psi", 1),
+        ('in.|Inches|"|in./cycle|inches per cycle', "m", INCH),
+        ("millimetres|Millimeters", "m", 1e-3),
+        ("in.-lb|inlb|lbf·in", "lbf*in", 1),
+        ("percent|per cent|pct", "", 0.01),
+        ("rpm|RPM|rev/min|r/min|cycles/min|cpm", "rad/s", math.tau / 60),
+        ("Hz|rps|rev/s|cps", "rad/s", math.tau),
+        ("kHz", "rpm", 60_000),
+        ("rad/s", "rpm", 60 / math.tau),
+        ("rad^2/s^2", "rpm^2", (60 / math.tau) ** 2),
+        ("deg/s", "rpm", 1 / 6),
+        ("rev|turn|cycle|revolutions", "deg", 360),
+        ("mm/rev", "mm/rad", 1 / math.tau),
+        ("deg|°|degrees", "", math.pi / 180),
+        ("Hz|rad/s", "1/s", 1),
     ],
 )
 def test_units_as_engineers_write_them(spellings, unit, size):
@@ -49,6 +71,9 @@ def test_units_as_engineers_write_them(spellings, unit, size):
         ("°C", "K", "not a multiple"),
         ("m**9**9**9", "m", "cannot read"),
         ("mm^999", "m", "cannot read"),
+        ("rpm", "1/s", "2π radians"),
+        ("tonf/in^2", "MPa", "British"),
+        ("deg F", "K", "not a multiple"),
         ("(m", "m", "cannot read"),
         ("m*" * 99, "m", "limit"),
     ],
@@ -67,6 +92,9 @@ def test_refusals(given, wanted, message):
         ("−1.5D-3 m", (-0.0015, "m")),
         ("2 1/mm", (2, "1/mm")),
         ("1e5", (1e5, None)),
+        ("12,500.5 psi", (12500.5, "psi")),
+        ("1,200,000", (1.2e6, None)),
+        ("1-1/4 in.", (1.25, "in.")),
         (3, (3, None)),
     ],
 )
@@ -90,6 +118,7 @@ def test_doubtful_quantities(text):
 def test_systems_are_consistent(system, force, toughness):
     assert factor(in_system("MN", system), force) == pytest.approx(1)
     assert factor(in_system("MPa√m", system), toughness) == pytest.approx(1)
+    assert factor("rpm", in_system("rpm", system)) == pytest.approx(math.tau / 60)
     assert in_system("m", system) == SYSTEMS[system][0]
 
 

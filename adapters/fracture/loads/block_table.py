@@ -96,7 +96,7 @@ def _refuse_other_numbers(table: Table, columns: dict[str, int]) -> None:
 def _counts(table: Table, column: int | None) -> Array:
     if column is None:
         return np.ones(len(table))
-    counts = table.counts(column)
+    counts = table.numbers(column) * table.multiplier(column)
     _refuse(table, counts < 0, "a count of cycles cannot be negative")
     numbered = len(counts) > 3 and np.array_equal(counts, 1 + np.arange(len(counts)))
     if numbered and "count" not in table.word(column):

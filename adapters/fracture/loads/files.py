@@ -10,7 +10,7 @@ import numpy as np
 
 from fracrel import units
 from fracrel.errors import InputError, quoted
-from fracrel.reading.tables import Table, name_and_unit, parse_table, read_table
+from fracrel.reading.tables import Table, parse_table, read_heading, read_table
 from fracrel.settings import File
 
 from .block_table import NAMES, block_columns, read_blocks, with_header
@@ -47,7 +47,7 @@ def read_block_file(file: File) -> Pattern:
 @lru_cache(_FILES_KEPT)
 def read_history(file: File, column: str | None) -> Pattern:
     """A history's rainflow cycles. A table that has been counted already is read as blocks."""
-    table = read_table(file, expect=[name_and_unit(column)[0]] if column else ())
+    table = read_table(file, expect=[read_heading(column).stem] if column else ())
     if _holds_blocks(table, column):
         return _blocks(file, table)
     if column is None and table.width > 1:

@@ -1,23 +1,17 @@
 """Finding what separates the cells of a table in text."""
 
 import re
-from collections.abc import Collection, Sequence
-from itertools import islice, takewhile
+from collections import deque
+from collections.abc import Collection, Iterable, Sequence
+from itertools import groupby, islice
 
 from fracrel.errors import InputError, quoted
 
-from .header import (
-    COMMON_UNIT,
-    NOT_A_NAME,
-    SAMPLE,
-    Layout,
-    expected,
-    find_layout,
-    is_number,
-    name_and_unit,
-    rejoined,
-)
-from .rows import COMMENT, SPACES, Row, lines, split_line, split_rows
+from ..numbers import as_number
+from .cells import is_quantity
+from .header import SAMPLE, Layout, expected, find_layout
+from .headings import COMMON_UNIT, read_heading
+from .rows import SPACES, Row, split_rows
 
 _UNSPLIT = re.compile(r"\d[,;|\s]|[,;|]\s*[-.\d]")
 
@@ -25,17 +19,18 @@ _UNSPLIT = re.compile(r"\d[,;|\s]|[,;|]\s*[-.\d]")
 def text_layout(text: str, name: str, expect: Collection[str]) -> tuple[str, Layout]:
     """The separator that best explains the first rows, and the layout that it gives."""
     if declared := re.match(r'"?sep=([^"\n])"?\n', text):
-        rows = list(islice(split_rows(text, declared[1], name), 1, SAMPLE))
+        rows = _sample(split_rows(text, declared[1], name))[1:]
         return declared[1], find_layout(rows, expect)
     samples, refusal = {}, None
     for separator in ("\t", ";", "|", ",", SPACES):
         try:
-            samples[separator] = list(islice(split_rows(text, separator, name), SAMPLE))
+            samples[separator] = _sample(split_rows(text, separator, name))
         except InputError as error:
             refusal = error
     if refusal and set(samples) <= {SPACES}:
         raise refusal
     layouts = {s: find_layout(rows, expect, s == SPACES) for s, rows in samples.items()}
+    samples = {s: [row for row in rows if not row.marked] for s, rows in samples.items()}
     separator = max(samples, key=lambda s: _merit(s, samples[s], layouts[s], expect))
     if refusal and len(samples) < 5 and (separator == SPACES or layouts[separator].width == 1):
         raise refusal
@@ -43,16 +38,25 @@ def text_layout(text: str, name: str, expect: Collection[str]) -> tuple[str, Lay
         whole_lines = [row for row in samples[";"] if row.line >= layouts[";"].first_line]
         if _is_one_column(whole_lines, layouts[";"], name, expect):
             separator = ";"
-    layout = layouts[separator]
-    return separator, layout if layout.header else _commented(text, separator, layout, expect)
+    return separator, layouts[separator]
+
+
+def _sample(rows: Iterable[Row]) -> list[Row]:
+    """The first rows, with the last few comments above each of them."""
+    sample: list[Row] = []
+    for marked, run in groupby(rows, lambda row: row.marked):
+        sample += deque(islice(run, None if marked else SAMPLE), SAMPLE // 10 if marked else None)
+        if len(sample) >= SAMPLE:
+            break
+    return sample
 
 
 def _merit(separator: str, rows: Sequence[Row], layout: Layout, expect: Collection[str]) -> float:
     """Numbers set free count for a separator, as does a header that fits. A tie goes to a mark."""
     body = [row.cells for row in rows if row.line >= layout.first_line]
     cells = [cell for row in body for cell in row]
-    numbers = sum(map(_is_quantity, cells))
-    unsplit = sum(bool(_UNSPLIT.search(cell)) and not _is_quantity(cell) for cell in cells)
+    numbers = sum(map(is_quantity, cells))
+    unsplit = sum(bool(_UNSPLIT.search(cell)) and not is_quantity(cell) for cell in cells)
     if separator == SPACES:
         fits = 2 * sum(len(row) == layout.width for row in body) > len(body)
     else:
@@ -61,18 +65,15 @@ def _merit(separator: str, rows: Sequence[Row], layout: Layout, expect: Collecti
     return numbers - unsplit + headed * (len(cells) + 1) / 2 - (separator == SPACES) / 2
 
 
-def _is_quantity(cell: str) -> bool:
-    number, _, unit = cell.partition(" ")
-    return is_number(number) and (not unit or bool(COMMON_UNIT.fullmatch(unit)))
-
-
 def _is_one_column(rows: Sequence[Row], layout: Layout, name: str, expect: Collection[str]) -> bool:
     """Whether lines such as 12,5 have a decimal comma, and are not two whole numbers."""
     texts = [";".join(row.cells) for row in rows]
     paired = [row for row in rows if "," in row.cells[0]]
-    if not paired or not all(is_number(t) and "." not in t for t in texts):
+    if not paired or any(
+        "." in t or t[-1] == "," or as_number(t.replace(",", ".")) is None for t in texts
+    ):
         return False
-    headings = [name_and_unit(cell.strip())[0] for cell in "".join(layout.header).split(",")]
+    headings = [read_heading(cell.strip()).name for cell in "".join(layout.header).split(",")]
     if expected(headings, expect) > 1:
         return False
     if len(paired) < len(rows) - ("," not in texts[-1]):
@@ -90,16 +91,3 @@ def _is_one_column(rows: Sequence[Row], layout: Layout, name: str, expect: Colle
         f"{name}, line {paired[0].line}: {quoted(paired[0].cells[0])} may be one number or two; "
         "add a header with a one-word name for each column, or write decimal points"
     )
-
-
-def _commented(text: str, separator: str, layout: Layout, expect: Collection[str]) -> Layout:
-    """The layout with a header taken from the comment just above the data, as numpy writes it."""
-    above = takewhile(lambda item: item[0] < layout.first_line, lines(text))
-    for line in [line for _, line in above if line.strip()][-1:]:
-        cells = split_line(line.lstrip("#%!/* \t"), separator)
-        cells = rejoined(cells, layout.width) if separator == SPACES else cells
-        names = len(cells) == layout.width and not any(map(NOT_A_NAME.fullmatch, cells))
-        units = any(name_and_unit(cell)[1] for cell in cells)
-        if COMMENT.match(line) and names and (units or not expect or expected(cells, expect)):
-            return Layout(layout.first_line, layout.width, cells)
-    return layout

@@ -1,17 +1,16 @@
 """The rows of a sheet in an .xlsx workbook."""
 
 import io
-import re
 import warnings
 import zipfile
-from collections.abc import Iterator
 from contextlib import closing
-from typing import Any
 
 from fracrel.errors import InputError, suggest
 
-from ..text import MAX_BYTES, MEGABYTE, Contents
-from .rows import COMMENT, Row
+from ..text import MAX_BYTES, MEGABYTE, Contents, warn
+from .cells import is_quantity
+from .rows import Row
+from .sheet import Sheet, read_sheet
 
 
 def is_workbook(data: bytes) -> bool:
@@ -30,21 +29,29 @@ def sheet_rows(file: Contents, sheet: str | None) -> list[Row]:
         raise InputError(
             f"{file.path}: damaged, protected, or not an .xlsx workbook; save it as .xlsx or CSV"
         ) from None
-    filled = {title: rows for title, rows in sheets.items() if rows}
+    filled = {title: page for title, page in sheets.items() if page.rows}
     numeric = {
-        title: rows
-        for title, rows in filled.items()
-        if any(re.fullmatch(r"[-+\d.,eE]*\d", cell) for row in rows for cell in row.cells)
+        title: page
+        for title, page in filled.items()
+        if any(is_quantity(cell) or cell[:1] == "=" for row in page.rows for cell in row.cells)
     }
     if len(found := numeric or filled) > 1:
         raise InputError(
             f"{file.path}: several sheets hold data ({', '.join(found)}); "
             "hide the others, or save the one you mean as a file of its own"
         )
-    return next(iter(found.values()), [])
+    page = next(iter(found.values()), Sheet([], [], None))
+    if page.summary:
+        raise InputError(f"{file.path}, line {page.summary}: a summary is not data; remove it")
+    if page.hidden:
+        warn(
+            f"{file.path}, line {page.hidden[0]}: {len(page.hidden):,} hidden or filtered row(s) "
+            "were read with the others; delete them if they are not meant"
+        )
+    return page.rows
 
 
-def _sheets(file: Contents, sheet: str | None) -> dict[str, list[Row]]:
+def _sheets(file: Contents, sheet: str | None) -> dict[str, Sheet]:
     from openpyxl import load_workbook
 
     with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
@@ -62,25 +69,4 @@ def _sheets(file: Contents, sheet: str | None) -> dict[str, list[Row]]:
             if not titles:
                 hint = suggest(sheet, values.sheetnames)
                 raise InputError(f"{file.path}: there is no sheet '{sheet}'; {hint}")
-        return {title: list(_rows(values[title], formulas[title])) for title in titles}
-
-
-def _rows(values: Any, formulas: Any) -> Iterator[Row]:
-    # Some programs record a wrong size for the sheet, which would cut it short.
-    values.reset_dimensions()
-    formulas.reset_dimensions()
-    for line, pair in enumerate(zip(values.rows, formulas.rows, strict=True), start=1):
-        cells = [_text(value, formula) for value, formula in zip(*pair, strict=True)]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells and not COMMENT.match(next(cell for cell in cells if cell)):
-            yield Row(line, cells)
-
-
-def _text(cell: Any, formula: Any) -> str:
-    if cell.value is None:
-        never_calculated = formula.data_type == "f" and cell.data_type == "n"
-        return str(formula.value) if never_calculated else ""
-    text = str(cell.value).strip()
-    # A fourth decimal keeps a true number from looking like thousands.
-    return text + "0" if isinstance(cell.value, float) and re.search(r"\.\d{3}$", text) else text
+        return {title: read_sheet(values[title], formulas[title]) for title in titles}
