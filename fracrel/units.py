@@ -36,6 +36,7 @@ _COMMON = (
     "millimeter millimeters millimetre millimetres micron microns"
 )
 _ANY_CASE = {symbol.lower(): symbol for symbol in _COMMON.split()}
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻ᐟ⁄·⋅", "0123456789-//..")
 _RESPELLINGS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (r"\*\*|\^\^", "^"),
     (r"[−–]", "-"),
@@ -59,7 +60,6 @@ _JOINED = re.compile(
 )
 # Angles and counts are pure numbers, but a turn or a cycle is 2π radians.
 _RADIAN, _TURN, _CYCLE = _ANGLES = ("radian", "turn", "cycle")
-_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻ᐟ⁄·⋅", "0123456789-//..")
 _POWER = r"[-+]?(?:\d+(?:\.\d+)?|\.\d+)(?:/[1-9]\d*)?"
 _EXPONENT = re.compile(rf"\s*\^\s*(?:[({{]\s*({_POWER})\s*[)}}]|({_POWER}))|({_POWER})")
 _SYMBOL = re.compile(r"°?[^\W\d]+|[%°]")
