@@ -171,3 +171,26 @@ def test_growth_with_inspection_matches_quadrature_at_every_year():
     )
     assert inspected[:4] == pytest.approx([2.216e-7, 3.512e-4, 4.004e-3, 1.31e-2], rel=0.05)
     assert [series.label for series in result.charts[0].series][1] == "without inspections"
+
+
+@pytest.mark.parametrize("target", [1, 3000, 2e4, 1e9])
+def test_the_curve_is_as_cheap_wherever_the_target_life_lies(target):
+    class Spanned(Cheap):
+        def span(self, output):
+            return target
+
+        def run_many(self, x):
+            life = super().run_many(x).outputs["life"]
+            return Outcomes(np.log(life / target), {"life": life})
+
+        def run(self, x):
+            life = super().run(x).outputs["life"]
+            return fr.Outcome(math.log(life / target), {"life": life})
+
+    _, curve = traced(Spanned())
+    found = {point["level"]: point["pf"] for point in curve["points"]}
+    assert curve["converged"]
+    assert curve["calls"] < 500_000
+    assert target in found or exact(target) < 1e-18
+    assert sum(1e-10 < pf < 0.9 for pf in found.values()) >= 19
+    assert found == pytest.approx({level: exact(level) for level in found}, rel=0.1, abs=0)
