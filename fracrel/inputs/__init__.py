@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -52,7 +51,6 @@ class Inputs:
         }
         self.names = tuple(self.distributions)
         self.dimension = len(self.names)
-        self.discrete = tuple(name for name in self.names if self.distributions[name].discrete)
         self.units = dict(units or {})
         for name in self.units:
             if name not in variables:
@@ -63,16 +61,21 @@ class Inputs:
         )
 
     @property
+    def discrete(self) -> tuple[str, ...]:
+        """The names of the inputs that take separate values."""
+        return tuple(name for name, value in self.distributions.items() if value.discrete)
+
+    @property
     def mixing(self) -> Array:
         """The square L for which z = L u are the inputs' normal scores. It may be singular."""
         return np.eye(self.dimension) if self._mixing is None else self._mixing
 
-    @cached_property
+    @property
     def unmixing(self) -> Array:
         """The inverse of `mixing`, but for the directions in which the scores hardly vary."""
         return np.linalg.pinv(self.mixing, _THIN / np.linalg.norm(self.mixing, 2)).astype(float)
 
-    @cached_property
+    @property
     def tied(self) -> tuple[str, ...]:
         """The inputs that cannot move alone, since the others all but determine them."""
         lost = 1 - np.diag(self.mixing @ self.unmixing)

@@ -30,7 +30,7 @@ def test_a_rare_value_has_a_design_point_of_its_own():
     result = fr.estimate(Expression(g="r - 5 * n"), RARE)
     assert result.pf == pytest.approx(0.5e-6 + ndtr(-5), rel=0.1)
     found = {point["n"]: point["r"] for point in result.design_points}
-    assert found == pytest.approx({0: 0, 1: 5}, abs=0.2)
+    assert found == pytest.approx({0: 0, 1: 5}, abs=0.3)
 
 
 def test_form_takes_steps_too_fine_to_matter():

@@ -30,7 +30,11 @@ class Distribution(ABC):
     mean: float
     std: float
     support: tuple[float, float] = (-math.inf, math.inf)
-    discrete = False
+
+    @property
+    def discrete(self) -> bool:
+        """Whether it takes separate values, each with a probability."""
+        return False
 
     def to_physical(self, u: ArrayLike) -> Array:
         """The values with the same cumulative probability as u."""

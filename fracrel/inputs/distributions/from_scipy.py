@@ -38,7 +38,7 @@ class Frozen(Distribution):
         if not valid:
             raise InputError("the scipy distribution's parameters are not valid")
         self.source, self.support = source, (lower, upper)
-        self.discrete = _is_discrete(source)
+        self._discrete = _is_discrete(source)
         with warnings.catch_warnings(action="ignore"):
             self.mean, self.std = float(source.mean()), float(std())
             self._reach = (-self._sound_to(-1), self._sound_to(1))
@@ -48,6 +48,10 @@ class Frozen(Distribution):
                 if abs(reach) < 8.5 and math.isinf(bound) and not self.discrete
             ]
         self._tails = [tail for tail in self._tails if tail.sound]
+
+    @property
+    def discrete(self) -> bool:
+        return self._discrete
 
     def describe(self) -> dict[str, Any]:
         family = getattr(self.source, "dist", self.source)
