@@ -1,6 +1,5 @@
 """How a solver in another thread, which no signal reaches, hears that its study has stopped."""
 
-import secrets
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -10,7 +9,6 @@ class Stop:
     """A flag with callbacks. It takes no lock, so a signal handler may set it."""
 
     def __init__(self) -> None:
-        self.token = secrets.token_hex(8)
         self.is_set = False
         self.callbacks: list[Callable[[], object]] = []
 
@@ -19,6 +17,11 @@ class Stop:
         for callback in list(self.callbacks):
             with suppress(Exception):
                 callback()
+
+    def check(self) -> None:
+        """Raise KeyboardInterrupt in this thread, if the flag is set."""
+        if self.is_set:
+            raise KeyboardInterrupt
 
 
 current: ContextVar[Stop | None] = ContextVar("stop", default=None)

@@ -4,6 +4,7 @@ import json
 import math
 import os
 import sqlite3
+import sys
 import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
@@ -82,22 +83,40 @@ class Store:
             return [from_row(*row) for row in rows]
 
     def add(
-        self, solver: int, key: str, outcome: Outcome, seconds: float | None, reading: int = 0
+        self,
+        solver: int,
+        key: str,
+        outcome: Outcome,
+        seconds: float | None,
+        reading: int = 0,
+        doubted: bool = False,
     ) -> Run:
         """Commit a run. If another thread got there first, its run stands and is returned.
 
         reading: how many of its solver's misreadings had been mended when it was read.
+        doubted: it will be made again when it is next asked for, unless it is confirmed.
         """
         self._weigh(seconds)
         self.query(
-            "INSERT INTO runs (solver, point, g, crash, outputs, warnings, seconds, reading)"
-            " VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (solver, point) DO UPDATE SET"
+            "INSERT INTO runs (solver, point, g, crash, outputs, warnings, seconds, reading, retry)"
+            " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (solver, point) DO UPDATE SET"
             " g = excluded.g, crash = excluded.crash, outputs = excluded.outputs,"
             " warnings = excluded.warnings, seconds = excluded.seconds,"
-            " reading = excluded.reading, retry = 0 WHERE retry",
-            *(solver, key, *to_row(outcome), seconds, reading),
+            " reading = excluded.reading, retry = excluded.retry WHERE retry",
+            *(solver, key, *to_row(outcome), seconds, reading, schema.DOUBTED * doubted),
         )
         return self.runs("WHERE solver = ? AND point = ?", solver, key)[0]
+
+    def confirm(self, run: int) -> None:
+        """Let a doubted run stand."""
+        self.query("UPDATE runs SET retry = 0 WHERE id = ?", run)
+
+    def answered(self, solver: int, most: int) -> list[Run]:
+        """The latest runs that fracrel made and that gave a value; failing those, a sign."""
+        made = "WHERE solver = ? AND crash IS NULL AND seconds IS NOT NULL AND abs(g) <= ?"
+        clause = f"{made} ORDER BY id DESC LIMIT ?"
+        values = self.runs(clause, solver, sys.float_info.max, most)
+        return values or self.runs(clause, solver, math.inf, most)
 
     def retry_crashes(self, solver: int, runs: Iterable[int] | None = None) -> None:
         """Have crashed runs, or all of a solver's, run again when they are next asked for."""

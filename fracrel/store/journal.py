@@ -5,10 +5,12 @@ import json
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
+from itertools import takewhile
 from typing import Any
 
 from ..result import Step
 from .database import Store
+from .schema import DOUBTED
 
 # A study that differs in nothing but its budget or its crash policy is the same one, continued.
 _IDENTITY = ("fingerprint", "inputs", "method", "options", "seed", "tolerance")
@@ -34,8 +36,12 @@ class Journal:
         self.id, batches, earlier = store.query(
             "SELECT id, batches, earlier FROM studies WHERE key = ?", key
         )[0]
-        rows = store.query("SELECT run FROM uses WHERE study = ? ORDER BY position", self.id)
-        self.before: list[int] = [run for (run,) in rows]
+        rows = store.query(
+            "SELECT run, retry FROM uses JOIN runs ON run = id WHERE study = ? ORDER BY position",
+            self.id,
+        )
+        # The path from a crash in doubt onwards may have been an outage's doing.
+        self.before: list[int] = [run for run, _ in takewhile(lambda row: row[1] != DOUBTED, rows)]
         self.used: list[int] = []
         self.earlier: list[int] | None = store.decode(earlier)
         self.step: Step | None = None
@@ -67,6 +73,10 @@ class Journal:
                 "UPDATE studies SET batches = ?, result = NULL WHERE id = ?",
                 (json.dumps(self._batches), self.id),
             )
+        self.rewind()
+
+    def rewind(self) -> None:
+        """Begin again as the study first did, and forget the path that it took."""
         self.before, self.used, self._saved = [], [], 0
 
     def save(

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 FILE = "runs.sqlite"
 APPLICATION = int.from_bytes(b"frel")
+# A run's `retry` is 1 if it is to be made again, and this for a crash that may be an outage's.
+DOUBTED = 2
 
 # Step n takes a store from format n to n + 1. A released step never changes: append another.
 MIGRATIONS: list[Sequence[str]] = [

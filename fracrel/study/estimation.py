@@ -35,6 +35,7 @@ from .curves.readings import check_output
 from .curves.tracing import with_curve
 from .evaluator import Diverged, Evaluator
 from .runner import Pending, Runner, whole_number
+from .streaks import Retracted
 
 _POLICIES = ("fail", "stop")
 
@@ -175,17 +176,26 @@ def _solve(
     curve: Curve | None,
     max_calls: int | None,
 ) -> Result:
+    made = 0
     with blas.one_thread():
         while True:
             evaluator = fresh()
             try:
-                if curve is not None:  # A mistake in it should cost one run, not a study.
-                    output = curve.request(evaluator.job.solver).output
-                    check_output(output, evaluator.run_medians().outcome)
-                found = method.run(evaluator, np.random.default_rng(seed))
-                evaluator.run_medians()
-                result = conclude(evaluator, found, method.name, seed, record.units)
-                return result if curve is None else with_curve(result, curve, evaluator, max_calls)
+                with evaluator.runner.replayable(evaluator.job):
+                    if curve is not None:  # A mistake in it should cost one run, not a study.
+                        output = curve.request(evaluator.job.solver).output
+                        check_output(output, evaluator.run_medians().outcome)
+                    found = method.run(evaluator, np.random.default_rng(seed))
+                    evaluator.run_medians()
+                    result = conclude(evaluator, found, method.name, seed, record.units)
+                    if curve is not None:
+                        result = with_curve(result, curve, evaluator, max_calls)
+                if made:
+                    result = replace(result, new_calls=min(made + result.new_calls, result.calls))
+                return result
+            except Retracted:
+                made += evaluator.new_calls
+                evaluator.journal.rewind()
             except Diverged as diverged:
                 evaluator.journal.restart(diverged.runs)
 

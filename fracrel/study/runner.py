@@ -2,14 +2,14 @@
 
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Self
 
 from ..errors import FracrelError, InputError
-from ..outcomes import Outcome
+from ..outcomes import Crash, Outcome
 from ..solver import Solver
 from ..solver.plain_function import Plain
 from ..solver.stopping import Stop
@@ -17,15 +17,18 @@ from ..store.database import Store
 from ..store.rows import Run, point_key
 from ..workers import blas
 from ..workers.cluster import Cluster
-from ..workers.dispatch import Keep, Task, spread
-from ..workers.job import Job, abandon, prepare
+from ..workers.dispatch import Dispatcher, Keep, Task
+from ..workers.job import Job, prepare
+from ..workers.on_dask import DaskExecutor
 from ..workers.pool import Pool
 from ..workers.signals import stopping
+from .streaks import Streak
 
 if TYPE_CHECKING:
     from ..inputs import Inputs
 
 _MOST_WORKERS = 1024
+_WITNESSES = 3  # runs that once answered, repeated in turn in case one did so by luck
 
 
 class Pending(FracrelError):
@@ -62,31 +65,35 @@ class Runner:
         self._functions: dict[int, Plain] = {}
         self._stop = Stop()
         self._executor: Executor | None = None
+        self._dispatcher: Dispatcher | None = None
         self._connecting = threading.Lock()
+        self._streaks: dict[Job, Streak] = {}
+        self._streak_lengths: dict[tuple[str, str], int] = {}
+        self._last_answered: list[Task] = []
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
             stack.enter_context(stopping(self._stop))
             self.store = stack.enter_context(Store(self._folder))
-            self._resources = stack
             given = self._given
             if isinstance(given, Cluster):
                 given.check()
                 # Batch jobs wait in a queue, so none is submitted until a run is missing.
-                size = given.jobs if given.system else _size(self._connect())
-            elif given is None and (size := self._workers or 1) > 1:
-                self._executor = stack.enter_context(Pool(size))
+                self._executor = None if given.system else stack.enter_context(given.open())
+            elif client := getattr(given, "_client", None):  # Dask's `client.get_executor()`
+                options = getattr(given, "_kwargs", {})
+                self._executor = stack.enter_context(DaskExecutor(client, **options))
+            elif given is None and (self._workers or 1) > 1:
+                self._executor = stack.enter_context(Pool(self._workers or 1))
             else:
-                self._executor, size = given, _size(given)
-            self.workers = self._workers or size
+                self._executor = given
+            self.workers = self._workers or _size(self._executor or given)
             self._resources = stack.pop_all()
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         self._stop.set()
-        with self._resources, suppress(Exception):
-            if error is not None and (client := _dask_client(self._executor)):
-                client.run(abandon, self._stop.token, on_error="ignore")
+        self._resources.close()
         for function in self._functions.values():
             function.settle()
         if isinstance(error, KeyboardInterrupt):
@@ -127,49 +134,63 @@ class Runner:
         places: dict[tuple[int, str], list[int]] = {}
         for index, (job, x) in enumerate(tasks):
             places.setdefault((self.shelf(job), point_key(x)), []).append(index)
-        stored = {key: run for key in places if (run := self.store.find(*key))}
+        streak = self._streak(tasks)
+        found = {key: self.store.find(*key) or streak.doubted.get(key) for key in places}
+        stored = {key: run for key, run in found.items() if run}
         missing = [key for key in places if key not in stored]
         to_run = [tasks[places[key][0]] for key in missing]
-        runs: dict[int, Run] = {}
+        new = {places[key][0] for key in missing}
 
-        def hand_over(key: tuple[int, str], run: Run) -> None:
-            for index in places[key]:
-                runs[index] = run if index == places[key][0] else replace(run, new=False)
-                if each is not None:
-                    each(index, runs[index])
+        def run_at(key: tuple[int, str], index: int) -> Run:
+            return replace(stored[key], new=True) if index in new else stored[key]
+
+        def hand_over(key: tuple[int, str]) -> None:
+            if each is not None:
+                for index in places[key]:
+                    each(index, run_at(key, index))
 
         def keep(at: int, outcome: Outcome, seconds: float) -> None:
-            job, _ = to_run[at]
-            stored[missing[at]] = self.store.add(*missing[at], outcome, seconds, job.reading)
+            key, (job, _), crashed = missing[at], to_run[at], isinstance(outcome.g, Crash)
+            stored[key] = self.store.add(*key, outcome, seconds, job.reading, doubted=crashed)
+            if crashed:
+                streak.doubted[key] = stored[key]
+            else:
+                self._last_answered = [to_run[at]]
 
-        def ended(at: int) -> None:
-            hand_over(missing[at], replace(stored[missing[at]], new=True))
+        def confirm(at: int) -> None:
+            self.store.confirm(streak.doubted.pop(missing[at]).id)
 
         if missing and before_launch is not None:
             before_launch(list(stored.values()))
-        for key, run in stored.items():
-            hand_over(key, run)
-        self.execute(to_run, keep, ended)
+        for key in stored:
+            hand_over(key)
+        with self._launching(to_run):
+            streak.run(to_run, keep, lambda at: hand_over(missing[at]), confirm)
+            if to_run and to_run[0][0] not in self._streaks:
+                streak.close()
+        runs = {index: run_at(key, index) for key in places for index in places[key]}
         return [runs[index] for index in range(len(tasks))]
 
     def execute(self, tasks: Sequence[Task], keep: Keep, ended: Callable[[int], None]) -> None:
-        """Run every task. Each goes to `keep` as it ends, and then to `ended`, which may raise."""
-        self.check()
-        if not all(self.launches(job) for job, _ in tasks):
-            raise Pending(tasks)
-        if tasks:
-            with blas.own_threads():
-                if (executor := self._connect()) is None:
-                    self._in_turn(tasks, keep, ended)
-                else:
-                    spread(executor, self.workers, tasks, keep, ended, self.check)
+        """Run every task, and store none. Each goes to `keep`, then to `ended`, which may raise.
 
-    def _in_turn(self, tasks: Sequence[Task], keep: Keep, ended: Callable[[int], None]) -> None:
-        for index, (job, x) in enumerate(tasks):
-            outcome, seconds = job(x)
-            self.check()  # A solver may have caught the interrupt, and answered regardless.
-            keep(index, outcome, seconds)
-            ended(index)
+        A crash that proves to be an outage's is made again, and goes to `keep` a second time.
+        """
+        streak = self._streak(tasks)
+        with self._launching(tasks):
+            streak.run(tasks, keep, ended)
+            streak.close()  # A replay could not find these runs again.
+
+    @contextmanager
+    def replayable(self, job: Job) -> Iterator[None]:
+        """Let a streak of the job's crashes span batches, for a caller that takes `Retracted`."""
+        streak = self._streaks[job] = self._streak([])
+        try:
+            yield
+            with blas.own_threads():
+                streak.close(replay=True)
+        finally:
+            del self._streaks[job]
 
     def stop(self) -> None:
         """End the work of every thread."""
@@ -177,23 +198,39 @@ class Runner:
 
     def check(self) -> None:
         """Raise KeyboardInterrupt in this thread, if the runner has been told to stop."""
-        if self._stop.is_set:
-            raise KeyboardInterrupt
+        self._stop.check()
 
-    def _connect(self) -> Executor | None:
+    @contextmanager
+    def _launching(self, tasks: Sequence[Task]) -> Iterator[None]:
+        self.check()
+        if not all(self.launches(job) for job, _ in tasks):
+            raise Pending(tasks)
+        with blas.own_threads() if tasks else nullcontext():
+            yield
+
+    def _streak(self, tasks: Sequence[Task]) -> Streak:
+        streak = self._streaks.get(tasks[0][0]) if tasks else None
+        return streak or Streak(self._connect, self._witnesses, self._streak_lengths)
+
+    def _witnesses(self, job: Job) -> list[Task]:
+        """Runs that once answered. A campaign's points may each have a solver of their own."""
+        runs = self.store.answered(self.shelf(job), _WITNESSES)
+        return [(job, run.x) for run in runs] or self._last_answered
+
+    def _connect(self) -> Dispatcher:
         with self._connecting:
             if self._executor is None and isinstance(self._given, Cluster):
-                self._executor = self._resources.enter_context(self._given.open(self.check))
-            return self._executor
+                self._executor = self._resources.enter_context(self._given.open())
+            if self._dispatcher is None:
+                self._dispatcher = Dispatcher(self._executor, self.workers, self.check)
+            return self._dispatcher
 
 
-def _dask_client(executor: Executor | None) -> Any:
-    return getattr(executor, "_client", None)
-
-
-def _size(executor: Executor | None) -> int:
-    if client := _dask_client(executor):
-        return max(1, sum(client.nthreads().values()))
+def _size(executor: Executor | Cluster | None) -> int:
+    if isinstance(executor, Cluster):
+        return executor.jobs
+    if isinstance(executor, DaskExecutor):
+        return executor.threads
     return int(getattr(executor, "_max_workers", 1))
 
 

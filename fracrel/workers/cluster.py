@@ -1,22 +1,19 @@
 """Workers on other machines, through Dask."""
 
-import re
 import shlex
 import socket
-import subprocess
 import sys
-import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
-from itertools import count
 from shutil import which
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from ..errors import FracrelError, InputError
+from .on_dask import DaskExecutor
+from .pool import THREAD_SETTINGS
 
 _LOOPBACK = "127.0.0.1:0"
 _SUBMIT = {"slurm": "sbatch", "pbs": "qsub"}
@@ -67,60 +64,30 @@ class Cluster(BaseModel):
             )
 
     @contextmanager
-    def open(self, check: Callable[[], None]) -> Iterator[Executor]:
-        """An executor on the cluster; batch jobs are cancelled at the end. `check` ends a wait."""
+    def open(self) -> Iterator[DaskExecutor]:
+        """An executor on the cluster. Batch jobs start with its first run, and end with it."""
         from distributed import Client
+
+        from .batch_jobs import Jobs
 
         with ExitStack() as stack:
             try:
-                if (target := self.address) is None:
-                    target = self.batch_system()
-                    stack.callback(_close, target)
-                client = stack.enter_context(Client(target, set_as_default=False))
+                target, jobs = self.address, None
                 if self.system is not None:
-                    self._submit(target, client, check)
+                    target = stack.enter_context(self.batch_system())
+                    jobs = Jobs(target, self.system, self.jobs, self.logs)
+                client = stack.enter_context(Client(target, set_as_default=False))
+                if jobs is not None:
+                    stack.callback(jobs.close)
+                executor = stack.enter_context(DaskExecutor(client, jobs))
             except (OSError, RuntimeError, ValueError) as error:
                 raise FracrelError(f"cannot use the cluster: {error}".rstrip()) from None
-            yield client.get_executor(pure=False)
-
-    def _submit(self, queue: Any, client: Any, check: Callable[[], None]) -> None:
-        async def submitted() -> None:
-            await queue  # This brings a refused job's message here, which `scale` only logs.
-
-        for _ in range(self.jobs):
-            queue.worker_spec.update(queue.new_worker_spec())
-        queue.sync(submitted)
-        jobs = [job.job_id for job in queue.workers.values()]
-        for tick in count(1):
-            time.sleep(0.2)
-            check()
-            if client.nthreads():
-                break
-            if tick % 100 == 25 and self._have_ended(jobs):
-                raise FracrelError(
-                    f"every batch job ({', '.join(jobs)}) ended before its worker connected to "
-                    f"{queue.scheduler_address}; their logs in {self.logs or 'the working folder'} "
-                    "say why. Check the cluster's prologue, python, and host or interface"
-                )
-        queue.adapt(minimum=self.jobs, maximum=self.jobs)  # Replaces the jobs that end.
-
-    def _have_ended(self, jobs: list[str]) -> bool:
-        """Whether the batch system plainly says so. One that does not answer is waited for."""
-        slurm = self.system == "slurm"
-        command = ["squeue", "--noheader", "--jobs", ",".join(jobs)] if slurm else ["qstat", *jobs]
-        try:
-            reply = subprocess.run(command, capture_output=True, timeout=60)
-        except (OSError, subprocess.TimeoutExpired):
-            return False
-        unknown = re.search(rb"(?i)(invalid|unknown) job|has finished", reply.stderr)
-        return not reply.stdout.strip() and (reply.returncode == 0 or unknown is not None)
+            yield executor
 
     def batch_system(self) -> Any:
         """The dask-jobqueue cluster, with no job submitted yet."""
         from dask.utils import parse_bytes
         from dask_jobqueue import PBSCluster, SLURMCluster
-
-        from .pool import THREAD_SETTINGS
 
         # Dask sees one core, so that a job takes one run at a time and its solver gets them all.
         megabytes = -(-parse_bytes(self.memory) // 2**20)
@@ -154,8 +121,3 @@ class Cluster(BaseModel):
             scheduler_options=scheduler,
             **resources,
         )
-
-
-def _close(queue: Any) -> None:
-    with suppress(AssertionError):  # Dask asserts, last of all, that refused jobs have closed.
-        queue.close()

@@ -1,36 +1,28 @@
 """A solver that is ready to run, here or on a worker."""
 
-import errno
 import hashlib
 import json
-import sys
-import tempfile
-import threading
-import time
-import traceback
 from collections.abc import Callable, Mapping
-from contextlib import suppress
-from functools import cache, cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import cloudpickle
 import numpy as np
 
 from ..arrays import Array
-from ..errors import FracrelError, InputError
-from ..outcomes import Crash, Outcome, Outcomes, as_outcome
+from ..errors import InputError
+from ..outcomes import Outcome, Outcomes
 from ..solver import Solver, working_in
 from ..solver.plain_function import Plain
-from ..solver.stopping import Stop, current
-from ..store.schema import FILE
+from ..solver.stopping import Stop
+from .attempt import attempt
+from .outages import Wait
+from .parcel import Parcel
 
 if TYPE_CHECKING:
     from ..inputs import Inputs
 
 Point = Mapping[str, float]
-_packing = threading.Lock()
-_stops: dict[str, Stop] = {}
 
 
 def prepare(
@@ -57,8 +49,12 @@ class Job:
         self.solver, self.inputs, self.folder, self._stop = solver, inputs, folder, stop
 
     def __call__(self, x: Point) -> tuple[Outcome, float]:
-        """One run, and the seconds that it took."""
-        return _attempt(self.solver, x, self.folder, self._stop)
+        """One run in this thread, after any outage, and the seconds that it took."""
+        return Wait().until_made(lambda: self.once(x), self._stop.check)
+
+    def once(self, x: Point) -> tuple[Outcome, float]:
+        """One try at a run, which may raise `Outage`."""
+        return attempt(self.solver, x, self.folder, self._stop)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -109,21 +105,9 @@ class Job:
         return Outcomes(np.broadcast_to(found.g, len(u)).astype(float), found.outputs, masks)
 
     @cached_property
-    def parcel(self) -> "Parcel":
+    def parcel(self) -> Parcel:
         """This job in the form that travels to another process."""
-        forms, trouble = [], None
-        for by_value in (True, False):
-            try:
-                forms.append(_pack(self.solver, by_value))
-            except Exception as error:
-                trouble = error
-        if not forms:
-            raise InputError(
-                f"the solver cannot be sent to a worker ({trouble}); open files, locks and "
-                "connections inside the function, or use one worker"
-            )
-        folder = str(self.folder) if self.folder else None
-        return Parcel(tuple(dict.fromkeys(forms)), folder, self._stop.token)
+        return Parcel(self.solver, self.folder)
 
 
 def _joined(parts: list[Outcomes]) -> Outcomes:
@@ -142,103 +126,6 @@ def _joined(parts: list[Outcomes]) -> Outcomes:
     )
 
 
-class Parcel:
-    """A pickled solver. It is unpacked when called, so that a fault there is an ordinary error."""
-
-    def __init__(self, forms: tuple[bytes, ...], folder: str | None, token: str) -> None:
-        self.forms, self.folder, self.token = forms, folder, token
-
-    def __call__(self, x: Point) -> tuple[Outcome, float]:
-        stop = _stops.setdefault(self.token, Stop())
-        outcome, seconds = _attempt(_unpack(self.forms), x, _reachable(self.folder), stop)
-        if isinstance(outcome.g, Crash):
-            # A batch system that ends a job signals the solver and its worker together.
-            # Waiting lets the worker go too, so that the run is lost and not taken for a crash.
-            time.sleep(min(seconds, 2.0))
-        return outcome, seconds
-
-
-def abandon(token: str) -> None:
-    """On a worker that outlives a study, end the programs that it is running for that study."""
-    _stops.setdefault(token, Stop()).set()
-
-
 def show(x: Point) -> str:
     """A point, for a message."""
     return ", ".join(f"{name} = {value:.6g}" for name, value in x.items())
-
-
-def _attempt(solver: Solver, x: Point, folder: Path | None, stop: Stop) -> tuple[Outcome, float]:
-    start, before = time.perf_counter(), current.set(stop)
-    try:
-        with working_in(folder):
-            outcome = as_outcome(solver.run(dict(x)))
-    except (Exception, SystemExit) as error:
-        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
-            raise FracrelError(
-                f"the disk is full: {_reason(error)}. The run has not been counted; make room "
-                "and run again"
-            ) from None
-        outcome = as_outcome(Crash(_reason(error)))
-    finally:
-        current.reset(before)
-    return outcome, time.perf_counter() - start
-
-
-def _reason(error: BaseException) -> str:
-    if isinstance(error, FracrelError):
-        return str(error)
-    frame = traceback.extract_tb(error.__traceback__)[-1]
-    what = f"{type(error).__name__}: {error}".removesuffix(": ")
-    return f"{what} ({Path(frame.filename).name}, line {frame.lineno})"
-
-
-def _pack(solver: Solver, by_value: bool) -> bytes:
-    """By value, the user's own modules go along as they now are, and workers need no copy."""
-    from ..solver.functions.own_modules import is_own
-
-    with _packing:
-        registered = cloudpickle.list_registry_pickle_by_value()
-        own = [
-            module
-            for name, module in list(sys.modules.items())
-            if by_value
-            and str(getattr(module, "__dict__", {}).get("__file__")).endswith(".py")
-            and module.__name__ == name
-            and name not in registered
-            and is_own(name)
-        ]
-        for module in own:
-            cloudpickle.register_pickle_by_value(module)
-        try:
-            return bytes(cloudpickle.dumps(solver))
-        finally:
-            for module in own:
-                cloudpickle.unregister_pickle_by_value(module)
-
-
-@lru_cache(maxsize=8)
-def _unpack(forms: tuple[bytes, ...]) -> Solver:
-    solver: Solver
-    for form in forms[:-1]:
-        with suppress(Exception):
-            solver = cloudpickle.loads(form)
-            return solver
-    try:
-        solver = cloudpickle.loads(forms[-1])
-    except Exception as error:
-        raise FracrelError(
-            f"a worker cannot load the solver ({type(error).__name__}: {error}); "
-            "it needs the same Python and packages as this machine"
-        ) from None
-    return solver
-
-
-@cache
-def _reachable(folder: str | None) -> Path | None:
-    if folder is None:
-        return None
-    with suppress(OSError):
-        if Path(folder, FILE).exists():
-            return Path(folder)
-    return Path(tempfile.mkdtemp(prefix="fracrel-"))

@@ -49,8 +49,8 @@ class WorkerLost(Exception):
 class Pool(Executor):
     """Workers start when they are first needed. Shutting down ends the runs under way."""
 
-    def __init__(self, workers: int) -> None:
-        self._size = workers
+    def __init__(self, workers: int, share_cores: bool = True) -> None:
+        self._size, self._share_cores = workers, share_cores
         self._tasks: queue.SimpleQueue[tuple[Future[Any], bytes] | None] = queue.SimpleQueue()
         self._mutex = threading.Lock()
         self._threads: list[threading.Thread] = []
@@ -112,7 +112,7 @@ class Pool(Executor):
                 [sys.executable, "-c", _START, *map(str, sys.path)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env=_environment(self._size),
+                env=_environment(self._size) if self._share_cores else None,
                 start_new_session=True,
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )

@@ -12,6 +12,8 @@ from typing import IO, Any
 import cloudpickle
 import psutil
 
+from ..solver.stopping import Stop, current
+
 READY = b"fracrel worker ready\n"
 GRACE = 2.0
 
@@ -34,10 +36,15 @@ def serve() -> None:
     calls, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    if sys.platform != "win32":
+        # A forked child that held the pipe open would hide this worker's death from the study.
+        pipe = answers.fileno()
+        os.register_at_fork(after_in_child=lambda: os.dup2(0, pipe, inheritable=False))
     signal.signal(signal.SIGINT, signal.default_int_handler)
     inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     children: list[psutil.Process] = []
-    threading.Thread(target=_listen, args=(calls, inbox, children), daemon=True).start()
+    current.set(stop := Stop())
+    threading.Thread(target=_listen, args=(calls, inbox, children, stop), daemon=True).start()
     try:
         answers.write(READY)
         answers.flush()
@@ -61,7 +68,7 @@ def _answer(call: bytes) -> bytes:
 
 
 def _listen(
-    calls: IO[bytes], inbox: "queue.SimpleQueue[bytes]", children: list[psutil.Process]
+    calls: IO[bytes], inbox: "queue.SimpleQueue[bytes]", children: list[psutil.Process], stop: Stop
 ) -> None:
     with suppress(EOFError, OSError):
         while True:
@@ -69,6 +76,9 @@ def _listen(
     # The study has ended or been killed. The solver gets a moment to tidy up.
     children += psutil.Process().children(recursive=True)
     inbox.put(b"")
+    tidies = bool(stop.callbacks)
+    stop.set()
+    time.sleep(GRACE / 4 if tidies else 0)
     if sys.platform == "win32":
         signal.raise_signal(signal.SIGINT)
     else:
