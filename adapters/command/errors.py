@@ -3,7 +3,7 @@
 from fracrel.errors import Outage
 
 # Long enough for a file system to come back, and short enough for a misspelt name.
-_START_PATIENCE = 10.0
+SHORT_PATIENCE = 10.0
 
 
 class Unreadable(Exception):
@@ -13,5 +13,5 @@ class Unreadable(Exception):
 class CannotStart(Outage):
     """This machine lacks the program, or the means to run it."""
 
-    def __init__(self, reason: str, patience: float = _START_PATIENCE) -> None:
+    def __init__(self, reason: str, patience: float = SHORT_PATIENCE) -> None:
         super().__init__(reason, patience)

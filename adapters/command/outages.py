@@ -1,5 +1,6 @@
 """Telling the runs that say nothing of their inputs, as when no licence is free."""
 
+import signal
 from collections.abc import Callable
 from typing import Annotated, Any, Self, TypeAlias
 
@@ -10,12 +11,19 @@ from fracrel.errors import InputError, Outage
 from fracrel.outcomes import Crash, Outcome
 from fracrel.settings import Settings
 
-from .errors import CannotStart
+from .errors import SHORT_PATIENCE, CannotStart
 from .folder import RunFolder
 from .patterns import ONE_OR_MORE, Patterns, said
 
 # What a shell or the loader exits with when it cannot run, or cannot find, a program.
 _NOT_STARTED = (126, 127)
+# The signals of a machine's or a job's limits, as the program gives them and as a shell does.
+_KILLED = {
+    status
+    for sent in signal.Signals
+    if sent.name in ("SIGKILL", "SIGTERM", "SIGHUP", "SIGXCPU", "SIGXFSZ")
+    for status in (-sent, 128 + sent)
+}
 
 
 def _seconds(given: object) -> float:
@@ -31,6 +39,7 @@ class Outages(Settings):
 
     messages: Patterns = ()
     exit_codes: Annotated[tuple[int, ...], ONE_OR_MORE] = ()
+    kills: bool = True
     wait: Annotated[Seconds, Field(ge=0)] | None = None
 
     @model_validator(mode="wrap")
@@ -49,15 +58,26 @@ class Outages(Settings):
         try:
             answer = work(folder)
             outcome = Outcome(answer) if isinstance(answer, Crash) else answer
-            if message := said(self.messages, folder):
-                raise Outage(f"the program said {message!r}")
-            if folder.status in self.exit_codes:
-                raise Outage(f"the program ended with exit status {folder.status}")
-            if folder.status in _NOT_STARTED and isinstance(outcome.g, Crash):
-                raise CannotStart(f"a program could not be found or started: {outcome.g.reason}")
+            self._raise_if_shown(outcome, folder)
         except Outage as outage:
             folder.failed = False
             if self.wait is not None and outage.patience:
                 outage.patience = self.wait
             raise
         return outcome
+
+    def _raise_if_shown(self, outcome: Outcome, folder: RunFolder) -> None:
+        if message := said(self.messages, folder):
+            raise Outage(f"the program said {message!r}")
+        if folder.status in self.exit_codes:
+            raise Outage(f"the program ended with exit status {folder.status}")
+        if not isinstance(outcome.g, Crash):
+            return
+        if folder.status in _NOT_STARTED:
+            raise CannotStart(f"a program could not be found or started: {outcome.g.reason}")
+        if self.kills and folder.status in _KILLED:
+            raise Outage(
+                "the program was killed from outside, as for lack of memory or at a job's limit "
+                f"(outage.kills = false makes that a crash): {outcome.g.reason}",
+                SHORT_PATIENCE,
+            )

@@ -190,6 +190,7 @@ def test_the_shipped_program_gives_the_check_values():
         ("open('log', 'w').write('busy')", [{"file": "log", "regex": "busy"}], 600),
         ("exit(75)", {"exit_codes": 75, "wait": 5}, 5),
         ("exit(127)", {}, 10),
+        ("exit(143)", {}, 10),
     ],
 )
 def test_an_outage_is_no_crash_and_leaves_no_folder(code, outage, patience):
@@ -198,6 +199,15 @@ def test_an_outage_is_no_crash_and_leaves_no_folder(code, outage, patience):
     assert pickle.loads(pickle.dumps(raised.value)).patience == patience  # noqa: S301
     assert not list(Path("runs").iterdir())
     assert isinstance(running("1 / 0", outage=outage).g, Crash)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_a_kill_is_an_outage_but_a_time_out_is_a_crash():
+    code = "import os; os.kill(os.getpid(), 9)"
+    with pytest.raises(Outage, match="killed from outside"):
+        running(code)
+    assert "signal 9" in running(code, outage={"kills": False}).g.reason
+    assert "stopped after" in running("import time; time.sleep(60)", timeout=0.1).g.reason
 
 
 def test_a_folder_that_cannot_be_made_is_an_outage():
