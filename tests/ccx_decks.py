@@ -44,6 +44,9 @@ U
 *END STEP
 """
 
+MODEL = BAR.partition("*STEP")[0].replace(
+    "0.25\n", "0.25\n*DENSITY\n1\n*CONDUCTIVITY\n5\n*SPECIFIC HEAT\n1\n", 1
+)
 STRETCH = {"result": "U", "node": 2, "component": "x"}
 INPUTS = Inputs({"P": Normal(mean=10, std=1)})
 
@@ -55,6 +58,10 @@ def changed(*swaps, deck=BAR):
     return deck
 
 
+def step(*cards, options=""):
+    return "\n".join([f"*STEP{options}", *cards, "*END STEP\n"])
+
+
 def solver(folder, deck=BAR, output=STRETCH, **settings):
     (folder / "bar.inp").write_text(deck, encoding="utf-8")
     settings = {"folder": folder / "runs", "outputs": {"y": output}, "g": "y", **settings}
@@ -63,3 +70,15 @@ def solver(folder, deck=BAR, output=STRETCH, **settings):
 
 def run(folder, deck=BAR, output=STRETCH, **settings):
     return solver(folder, deck, output, **settings).run({"P": 10.0})
+
+
+def read(folder, deck, places, **settings):
+    """Several outputs of one run, in their order."""
+    outputs = {f"y{n}": place for n, place in enumerate(places)}
+    outcome = run(folder, deck, outputs=outputs, g="y0", **settings)
+    assert isinstance(outcome.g, float), outcome.g
+    return [outcome.outputs[name] for name in outputs]
+
+
+def refusal(folder, deck, output=STRETCH, **settings):
+    return run(folder, deck, output, **settings).g.reason.splitlines()[0]

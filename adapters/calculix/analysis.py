@@ -85,4 +85,4 @@ class Analysis:
     def has_local_axes(self) -> bool:
         """Shells and membranes have their own, unasked."""
         cards = "*TRANSFORM", "*ORIENTATION", "*SHELLSECTION", "*MEMBRANESECTION", "*BEAMSECTION"
-        return bool(named(self.model, *cards, "*RESTART"))
+        return bool(named(self.model, *cards))

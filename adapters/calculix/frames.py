@@ -22,6 +22,10 @@ def chosen_frames(wanted: "Result", found: list[Block], solution: Solution) -> l
     chosen = [block for block in found if block.step in numbers]
     if not chosen:
         raise Unreadable(_elsewhere(wanted, found, steps[-1], solution.end(steps[-1])))
+    if wanted.nodal_diameter is not None:
+        chosen = [block for block in chosen if block.nodal_diameter == wanted.nodal_diameter]
+        if not chosen:
+            raise Unreadable(f"no mode has the nodal diameter {wanted.nodal_diameter}")
     if found[0].name in OF_MODES:
         lowest = found[0].name == "buckling factor" and wanted.pick == "only"
         return [[block] for block in _of_mode(wanted.mode or (1 if lowest else None), chosen)]
@@ -33,14 +37,15 @@ def chosen_frames(wanted: "Result", found: list[Block], solution: Solution) -> l
             )
         return _frames(_of_mode(wanted.mode, chosen))
     frames = _frames([block for block in chosen if block.mode is None])
-    if not frames:
+    if not frames or steps[-1].has("*FREQUENCY", "*COMPLEXFREQUENCY"):
         raise Unreadable(f"step {steps[-1].number} gives only modes, of no set size; name a mode")
     if wanted.time == "all":
         return frames
     if wanted.time is not None:
         return [_at_time(wanted.result, wanted.time, frames)]
-    if steps[-1].is_harmonic and len(frames) > 1:
-        raise Unreadable(f'set time to one of the frequencies {_times(chosen)}, or to "all"')
+    if steps[-1].has("*STEADYSTATEDYNAMICS") and len(frames) > 1:
+        kind = "frequencies" if steps[-1].is_harmonic else "times"
+        raise Unreadable(f'set time to one of the {kind} {_times(chosen)}, or to "all"')
     end = None if steps[-1].finds_modes else solution.end(steps[-1])
     if end is not None and not math.isclose(frames[-1][0].time, end, rel_tol=_SAME_TIME):
         raise Unreadable(_elsewhere(wanted, found, steps[-1], end))

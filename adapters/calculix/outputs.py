@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Literal, Self
 
 import numpy as np
-from pydantic import PositiveInt, model_validator
+from pydantic import NonNegativeInt, PositiveInt, model_validator
 
 from fracrel.arrays import Array
 from fracrel.errors import InputError, suggest
@@ -42,6 +42,7 @@ class Result(Settings):
     step: PositiveInt | str | None = None
     time: float | Literal["all"] | None = None
     mode: PositiveInt | None = None
+    nodal_diameter: NonNegativeInt | None = None
     part: Literal["real", "imaginary", "amplitude"] | None = None
     axes: Axes | None = None
     pick: Literal["only", "min", "max", "max-abs", "sum", "mean"] = "only"
@@ -54,6 +55,8 @@ class Result(Settings):
             raise InputError("a .frd file holds results at nodes only; read an element from dat")
         if self.time is not None and self.is_of_modes:
             raise InputError("modes have no time; choose one with step and mode")
+        if self.nodal_diameter is not None and not self.is_of_modes:
+            raise InputError("nodal_diameter needs a mode")
         if self.part == "amplitude" and self.component and quantities.is_invariant(self.component):
             raise InputError(f"{self.component} has no amplitude; name a direction")
         return self
@@ -82,6 +85,7 @@ class Result(Settings):
         values = np.concatenate(each)
         if self.pick == "only" and not _same(values, values[:1]):
             which = "a mode" if found[0].name in OF_MODES else "a node or an element"
+            which += " and a nodal_diameter" if found[-1].nodal_diameter is not None else ""
             raise Unreadable(
                 f"there are {values.size} values, from {values.min():g} to {values.max():g}; "
                 f'name {which}, or say which with pick, such as "max"'

@@ -48,7 +48,7 @@ def is_held(cards: list[Card], run: Run) -> bool | None:
     if named(cards, "*CONTACTPAIR", "*GAP", "*MODELCHANGE", "*SUBMODEL", "*USERELEMENT"):
         return None
     outline = re.sub(r"[-+]?\d*\.\d*(?:[EDed][-+]?\d+)?", "", deck_text(cards))
-    key = hashlib.sha256(outline.encode()).hexdigest()
+    key = hashlib.sha256(f"{run.program.accepted}{outline}".encode()).hexdigest()
     if key not in _verdicts:
         held = _probe(model, each, run)
         if held is False:

@@ -107,10 +107,9 @@ class Solution:
     @cached_property
     def _frd(self) -> list[Block]:
         steps = self.analysis.steps
-        writing = [s for s in steps if s.has("*BUCKLE") and named(s.requests, *FILES)]
-        blocks = read_frd(self.run.read("frd"), [s.number + self._steps_before for s in writing])
-        placed = (replace(block, step=block.step - self._steps_before) for block in blocks)
-        return [replace(b, axes=self._frd_axes(b)) for b in placed if 0 < b.step <= len(steps)]
+        writing = [s.number for s in steps if s.has("*BUCKLE") and named(s.requests, *FILES)]
+        blocks = read_frd(self.run.read("frd"), writing)
+        return [replace(b, axes=self._frd_axes(b)) for b in blocks if 0 < b.step <= len(steps)]
 
     def _frd_axes(self, block: Block) -> Axes | None:
         """The file does not say, but the card that asks for the field does."""
@@ -124,12 +123,6 @@ class Solution:
         return "global"
 
     @cached_property
-    def _steps_before(self) -> int:
-        """After a restart, the solver counts on from the earlier job's steps."""
-        first = re.search(r"(?m)^ STEP +(\d+)", self.run.log)
-        return int(first[1]) - 1 if first else 0
-
-    @cached_property
     def _ends(self) -> dict[int, float]:
         increments = re.findall(r"(?m)^ *(\d+) +\d+ +\d+ +\d+ +(\S+)", self.run.read("sta"))
-        return {int(step) - self._steps_before: real(time) for step, time in increments}
+        return {int(step): real(time) for step, time in increments}

@@ -31,6 +31,7 @@ class Block:
     frame: int = 0  # The increments and modes that a file holds, counted in their order.
     time: float = math.nan  # Total time, or in steady-state dynamics the frequency.
     mode: int | None = None
+    nodal_diameter: int | None = None  # Of a mode, with cyclic symmetry.
     imaginary: bool = False
     axes: Axes | None = None  # None: whichever the deck's own request gave.
 

@@ -65,32 +65,55 @@ def read_dat(text: str) -> list[Block]:
     """Every table, in order."""
     if text and not text.endswith("\n"):
         raise Unreadable("the .dat file is cut short")
-    blocks: list[Block] = []
-    of_modes: list[Block] = []  # These come before their step's mark.
-    now = Block("", (), "", _rows)
-    mode: int | None = None
+    reader = _Reader()
     for words, rows in _sections(text):
-        plain = words.replace(" ", "")
+        reader.take(words, rows)
+    return reader.blocks + reader.of_modes
+
+
+class _Reader:
+    """Goes through the file, and keeps track of where in the analysis it is."""
+
+    def __init__(self) -> None:
+        self.blocks: list[Block] = []
+        self.of_modes: list[Block] = []  # These come before their step's mark.
+        self._now = Block("", (), "", _rows)
+        self._announced = False  # Whether a heading has said which mode the next mark starts.
+
+    def take(self, words: str, rows: str) -> None:
+        now, plain = self._now, words.replace(" ", "")
         if heading := _HEADING.fullmatch(words):
-            time = real(heading["time"])
-            frame = now.frame + (not now.step and time != now.time)  # A fluid step has no marks.
-            now = replace(now, set=heading["set"] or "", time=time, frame=frame)
-            if (name := now.set or "").startswith(STEP):
-                step = int(name.removeprefix(STEP))
-                now = replace(now, step=step, frame=now.frame + 1, mode=mode, axes=None)
-                blocks += [replace(block, step=step) for block in of_modes]
-                of_modes, mode = [], None
-            elif name == WRITTEN or name in COPIES.values():
-                now = replace(now, axes=next((a for a in COPIES if COPIES[a] == name), None))
-            elif heading["title"] != "statistics":
-                blocks.append(_table(now, heading["title"], rows))
+            self._under(heading, rows)
         elif plain.startswith("EIGENVALUENUMBER"):
             mode = int(plain.removeprefix("EIGENVALUENUMBER"))
+            diameter = self.of_modes[0].nodal_diameter if self.of_modes else now.nodal_diameter
+            self._now = replace(
+                now, frame=now.frame + 1, mode=mode, nodal_diameter=diameter, imaginary=False
+            )
+            self._announced = True
+        elif plain == "IMAGINARYPART":
+            self._now, self._announced = replace(now, imaginary=True), True
         elif plain in _MODE_ROWS:
-            of_modes += _mode_rows(_MODE_ROWS[plain], rows)
+            diameter = self.of_modes[-1].nodal_diameter if self.of_modes else None
+            self.of_modes += _mode_rows(_MODE_ROWS[plain], rows, diameter)
         elif words.startswith("   "):
-            blocks += _surface_row(now, words.strip(), rows)
-    return blocks + of_modes
+            self.blocks += _surface_row(now, words.strip(), rows)
+
+    def _under(self, heading: re.Match[str], rows: str) -> None:
+        now, name, time = self._now, heading["set"] or "", real(heading["time"])
+        # A fluid step prints no marks, so there a new time starts an increment.
+        if not self._announced and (name.startswith(STEP) or (not now.step and time != now.time)):
+            now = Block("", (), "", _rows, frame=now.frame + 1)
+        now = replace(now, set=name, time=time)
+        if name.startswith(STEP):
+            now = replace(now, step=int(name.removeprefix(STEP)))
+            self.blocks += [replace(block, step=now.step) for block in self.of_modes]
+            self.of_modes, self._announced = [], False
+        elif name == WRITTEN or name in COPIES.values():
+            now = replace(now, axes=next((axes for axes in COPIES if COPIES[axes] == name), None))
+        elif heading["title"] != "statistics":
+            self.blocks.append(_table(now, heading["title"], rows))
+        self._now = now
 
 
 def _sections(text: str) -> Iterator[tuple[str, str]]:
@@ -125,14 +148,18 @@ def _surface_row(now: Block, words: str, row: str) -> Iterator[Block]:
             yield replace(now, name=name, columns=("surface", *columns), text=row, parse=parse)
 
 
-def _mode_rows(results: dict[str, slice], rows: str) -> Iterator[Block]:
-    for row in filter(str.strip, rows.splitlines()):
-        # With cyclic symmetry, the nodal diameter comes before the mode's number.
-        numbers = [entry for entry in row.split() if entry.isdecimal()]
+def _mode_rows(results: dict[str, slice], rows: str, diameter: int | None) -> Iterator[Block]:
+    """With cyclic symmetry, a row of eigenvalues starts with the nodal diameter."""
+    for row in rows.splitlines():
+        entries = row.split()
+        if not (numbers := [int(entry) for entry in entries if entry.isdecimal()]):
+            continue
+        diameter = numbers[0] if len(numbers) > 1 else diameter
         for name, taken in results.items():
-            if numbers and len(row.split()) - len(numbers) >= -taken.start:
+            if len(entries) - len(numbers) >= -taken.start:
                 columns = _MOTIONS if taken.start == -len(_MOTIONS) else ()
-                yield Block(name, columns, row, partial(_rows, taken=taken), mode=int(numbers[-1]))
+                parse = partial(_rows, taken=taken)
+                yield Block(name, columns, row, parse, mode=numbers[-1], nodal_diameter=diameter)
 
 
 def _rows(text: str, taken: slice = slice(None)) -> Rows:

@@ -52,6 +52,7 @@ def read_frd(text: str, buckling: Sequence[int] = ()) -> list[Block]:
         time, frame = real(head[12:24]), int(head[58:63])
         step = int(notes["STEP"][2]) if "STEP" in notes else 0
         mode = int(notes["MODE"][0]) if "MODE" in notes else None
+        diameter = int(notes["HID"][0]) if "HID" in notes else -1
         if head[56:58].strip() == _OF_BUCKLING:
             if time == 0 and frame != base:
                 buckling_step, base = next(buckling_steps, 0), frame
@@ -66,6 +67,7 @@ def read_frd(text: str, buckling: Sequence[int] = ()) -> list[Block]:
                 frame=frame,
                 time=time,
                 mode=mode,
+                nodal_diameter=diameter if diameter >= 0 else None,
                 imaginary=name in _IMAGINARY,
             )
         )

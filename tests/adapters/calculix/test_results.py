@@ -59,3 +59,24 @@ def test_frd_columns_are_read_though_they_touch(values):
 def test_a_frd_file_that_is_cut_short_gives_no_values():
     with pytest.raises(Unreadable, match="cut short"):
         read_frd(FRD.format(" 1.00000E+00" * 3).removesuffix(" 9999\n"))
+
+
+def test_a_complex_mode_keeps_its_number_and_nodal_diameter():
+    def table(name, row=""):
+        return DAT.replace("TIP", name) + row
+
+    def part(value):
+        shape = f"         5  {value}.000000E+00  0.000000E+00  0.000000E+00\n"
+        return table("FRACREL_STEP2") + table("FRACREL_WRITTEN") + table("TIP", shape)
+
+    text = (
+        "\n     E I G E N V A L U E   O U T P U T\n\n  NODAL   MODE NO    EIGENVALUE\n DIAMETER\n"
+        "    3          1   0.4000000E+01   0.2000000E+01   0.3183099E+00   0.0000000E+00\n"
+        f"\n      E I G E N V A L U E    N U M B E R     1\n\n      R E A L   P A R T\n{part(7)}"
+        f"\n      I M A G I N A R Y   P A R T\n{part(8)}"
+    )
+    *_, frequency, real, imaginary = blocks = read_dat(text)
+    assert {(b.step, b.mode, b.nodal_diameter) for b in blocks} == {(2, 1, 3)}
+    assert frequency.values.tolist() == [[0.3183099]]
+    assert (real.values[0, 0], real.imaginary) == (7, False)
+    assert (imaginary.values[0, 0], imaginary.imaginary, imaginary.frame) == (8, True, real.frame)
