@@ -1,7 +1,7 @@
 """Waiting for all that a program started, as a launcher's job in the background."""
 
+import logging
 import secrets
-import sys
 import time
 from collections.abc import Collection
 from contextlib import suppress
@@ -13,6 +13,7 @@ from fracrel.errors import Outage
 
 from .guard import end_group, end_processes, members
 
+_LOG = logging.getLogger("fracrel")
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.002, 0.25
 _WORD_AFTER = 5.0
 # With no time limit, what has neither computed nor written for this long is taken for a daemon.
@@ -52,7 +53,7 @@ class Family:
             now = time.monotonic()
             if not told and now - began > _WORD_AFTER:
                 told = True
-                print(f"waiting for {self.awaited}, left running. {_CURE}.", file=sys.stderr)
+                _LOG.warning("waiting for %s, left running. %s.", self.awaited, _CURE)
             if not timed and (work is None or now - checked > IDLE_LIMIT):
                 checked, earlier, work = now, work, self._work(left)
                 if earlier and earlier[0] == work[0] and work[1] - earlier[1] < _IDLE_WORK:

@@ -99,7 +99,7 @@ def test_a_run_ends_with_the_last_of_its_processes(job, options):
 
 
 @posix
-def test_a_daemon_is_never_waited_for_in_silence(monkeypatch, capsys):
+def test_a_daemon_is_never_waited_for_in_silence(monkeypatch, caplog):
     monkeypatch.setattr("fracrel_adapters.command.family.IDLE_LIMIT", 0.3)
     monkeypatch.setattr("fracrel_adapters.command.family._WORD_AFTER", 0.1)
     argv = launcher("exec sleep 120", "start_new_session=True")
@@ -107,7 +107,7 @@ def test_a_daemon_is_never_waited_for_in_silence(monkeypatch, capsys):
         with pytest.raises(Outage, match=r"sleep 120.*daemons"):
             execute(argv, folder)
         until(lambda: gone(int((folder.path / "stdout.log").read_text())))
-        assert "waiting for 'sleep 120'" in capsys.readouterr().err
+        assert "waiting for 'sleep 120'" in caplog.text
         finished = execute(argv, folder, timeout=1.5)
         assert "left 'sleep 120'" in finished.trouble
         until(lambda: gone(int(finished.stdout)))
