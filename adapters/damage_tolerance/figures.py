@@ -42,7 +42,7 @@ def diagram(
         kr = assessment.f(x, lr)
         if np.isfinite(cutoff):
             lr, kr = np.append(lr, cutoff), np.append(kr, 0)
-        if not any(line.x == lr.tolist() and line.y == kr.tolist() for line in boundaries):
+        if not any(np.array_equal((line.x, line.y), (lr, kr)) for line in boundaries):
             name = f"boundary for {label}" if boundaries else "boundary"
             boundaries.append(Series(name, lr.tolist(), kr.tolist(), "limit"))
     paths = [
