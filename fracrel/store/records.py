@@ -11,6 +11,7 @@ from ..solver.units import StudyUnits
 from .database import Store
 from .lock import is_locked
 from .rows import Run
+from .schema import DOUBTED
 from .units import stored_units
 
 
@@ -32,15 +33,15 @@ class StudyRecord:
         """The stored runs that the study used, in order."""
         with Store(self.folder, write=False) as store:
             return store.runs(
-                "JOIN uses ON run = runs.id WHERE study = ? ORDER BY position", self.id
+                "JOIN uses ON run = runs.id WHERE study = ? AND retry != ? ORDER BY position",
+                *(self.id, DOUBTED),
             )
 
     def units(self) -> StudyUnits:
         """The units of those runs."""
         with Store(self.folder, write=False) as store:
-            return stored_units(
-                store, store.query("SELECT solver FROM studies WHERE id = ?", self.id)[0][0]
-            )
+            ((shelf,),) = store.query("SELECT solver FROM studies WHERE id = ?", self.id)
+            return stored_units(store, shelf)
 
 
 def read_studies(folder: str | os.PathLike[str], *, variants: bool = False) -> list[StudyRecord]:
@@ -72,5 +73,8 @@ def read_studies(folder: str | os.PathLike[str], *, variants: bool = False) -> l
 def count_runs(folder: str | os.PathLike[str]) -> dict[str, int]:
     """All the runs in a folder, those that gave only a sign, and the crashes."""
     with Store(folder, write=False) as store:
-        counts = store.query("SELECT count(*), total(abs(g) = ?), count(crash) FROM runs", math.inf)
+        counts = store.query(
+            "SELECT count(*), total(abs(g) = ?), count(crash) FROM runs WHERE retry != ?",
+            *(math.inf, DOUBTED),
+        )
     return dict(zip(("runs", "signs", "crashes"), map(int, counts[0]), strict=True))

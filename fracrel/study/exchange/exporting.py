@@ -11,6 +11,7 @@ from fracrel.solver.units import StudyUnits, with_unit
 from fracrel.store.database import Store
 from fracrel.store.records import read_studies
 from fracrel.store.rows import Run
+from fracrel.store.schema import DOUBTED
 from fracrel.store.units import stored_units
 
 from .answers import OWN_COLUMNS, WARNINGS_APART
@@ -36,7 +37,7 @@ def read_shelves(folder: str | os.PathLike[str], every: bool) -> list[Shelf]:
         for number, fingerprint, text in store.query("SELECT id, fingerprint, units FROM solvers"):
             if every or not latest or fingerprint in latest:
                 written, units = store.decode(text), stored_units(store, number)
-                runs = store.runs("WHERE solver = ? ORDER BY id", number)
+                runs = store.runs("WHERE solver = ? AND retry != ? ORDER BY id", number, DOUBTED)
                 names = list(dict.fromkeys([*written, *(name for run in runs for name in run.x)]))
                 shelves.append(Shelf(fingerprint, written, units, names, runs))
     return shelves
