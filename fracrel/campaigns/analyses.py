@@ -19,12 +19,12 @@ from ..store.units import UnitRecord
 from ..study.estimation import estimate, run_study
 from ..study.runner import Runner
 from ..workers.job import Job
-from .base_study import Key, Setup, Subject
+from .base_study import BaseStudy, Key, Setup
 from .crossing import Search, find
 from .factors import Factor
 from .plan import Target
 
-Found: TypeAlias = Run | Result | Search
+PointAnswer: TypeAlias = Run | Result | Search
 
 _SAMPLERS = ("auto", "monte-carlo", "subset", "importance", "line")
 _WIDE = 20
@@ -36,13 +36,13 @@ def samples_in_bulk(setup: Setup) -> bool:
     return cheap and setup.method.name in _SAMPLERS
 
 
-class Goal:
+class SearchGoal:
     """A search's target, checked against the study."""
 
-    def __init__(self, target: Target, subject: Subject) -> None:
+    def __init__(self, target: Target, base: BaseStudy) -> None:
         self.pf = target.pf
         with about("vary"):
-            self.factor = Factor.named(target.vary, subject, target.between)
+            self.factor = Factor.named(target.vary, base, target.between)
         with about("between"):
             values = self.factor.between(*target.between, log=False)
         low, high = sorted((values.start, values.stop))
@@ -52,17 +52,17 @@ class Goal:
         self.start = self.values.place(float(own or 0)) if inside else 0.5
 
 
-class Analyst:
+class PointAnalyser:
     """Analyses points on a runner. Threads may share it."""
 
     def __init__(
         self,
         runner: Runner,
-        subject: Subject,
+        base: BaseStudy,
         retry_crashes: bool,
         progress: Callable[[Step], None] | None,
     ) -> None:
-        self._runner, self._subject = runner, subject
+        self._runner, self._base = runner, base
         self._retry_crashes, self._progress = retry_crashes, progress
         self._building = threading.Lock()
         self._last: tuple[Job, UnitRecord] | None = None
@@ -90,7 +90,7 @@ class Analyst:
         with self._building:
             setup, job = self._prepared(values)
         if samples_in_bulk(setup):
-            return self._whole(replace(setup, solver=job.solver), job)
+            return self._as_one_run(replace(setup, solver=job.solver), job)
         return run_study(
             self._runner,
             job.solver,
@@ -102,7 +102,7 @@ class Analyst:
             **setup.options,
         )
 
-    def search(self, values: Mapping[Key, object], label: str, goal: Goal) -> Search:
+    def search(self, values: Mapping[Key, object], label: str, goal: SearchGoal) -> Search:
         """The value that meets the goal."""
         factor = goal.factor
 
@@ -115,11 +115,11 @@ class Analyst:
             except (InputError, SolverError) as error:
                 raise type(error)(f"at {where}: {error}") from None
 
-        tolerance = self._subject.base.options["tolerance"]
+        tolerance = self._base.setup.options["tolerance"]
         return find(trial, goal.values, goal.pf, tolerance, goal.start, factor.shown_unit)
 
     def _prepared(self, values: Mapping[Key, object]) -> tuple[Setup, Job]:
-        setup = self._subject.at(values)
+        setup = self._base.at(values)
         job = self._runner.prepare(setup.solver, setup.inputs)
         # Once for each solver, or every point would run the same crashes again.
         if self._retry_crashes and (shelf := self._runner.shelf(job)) not in self._retried:
@@ -127,8 +127,8 @@ class Analyst:
             self._runner.store.retry_crashes(shelf)
         return setup, job
 
-    def _whole(self, setup: Setup, job: Job) -> Result:
-        whole = self._runner.prepare(_WholeStudy(setup, job.fingerprint), setup.inputs)
+    def _as_one_run(self, setup: Setup, job: Job) -> Result:
+        whole = self._runner.prepare(_StudyAsOneRun(setup, job.fingerprint), setup.inputs)
         self._runner.store.retry_crashes(self._runner.shelf(whole))
         (run,) = self._runner.run([(whole, {})])
         if isinstance(run.outcome.g, Crash):
@@ -137,7 +137,7 @@ class Analyst:
         return result if run.new else replace(result, new_calls=0)
 
 
-class _WholeStudy(Solver):
+class _StudyAsOneRun(Solver):
     """A study of a cheap solver as a single run: so it goes to a worker, and is stored."""
 
     def __init__(self, setup: Setup, solver: str) -> None:

@@ -35,21 +35,21 @@ class Setup:
     options: Mapping[str, Any]
 
 
-class Subject(ABC):
+class BaseStudy(ABC):
     """A study that can be built again with other values. A case file's has a `source`."""
 
     source: Source | None = None
-    bare_is_own = True
+    infers_units = True
     """Whether a bare number means the unit that the study has there, as it does from Python."""
     correlated = True
     """False where only medians are run, so that a correlated input may be given a value."""
 
-    def __init__(self, title: str, base: Setup) -> None:
-        self.title, self.base = title, base
-        self.variables: Mapping[str, Any] = base.inputs.describe()["variables"]
+    def __init__(self, title: str, setup: Setup) -> None:
+        self.title, self.setup = title, setup
+        self.variables: Mapping[str, Any] = setup.inputs.describe()["variables"]
         self._settings: list[str] = []
-        if isinstance(base.solver, BaseModel):
-            self._settings = keys_of(type(base.solver))
+        if isinstance(setup.solver, BaseModel):
+            self._settings = keys_of(type(setup.solver))
 
     def resolve(self, written: str) -> Key:
         """The place that a user's key means. `variables.` and `solver.` may be left off."""
@@ -64,14 +64,14 @@ class Subject(ABC):
         else:
             parts = parts[1:]
         if section == "method":
-            options = ["name", *keys_of(type(self.base.method))]
+            options = ["name", *keys_of(type(self.setup.method))]
             return section, choose(".".join(parts) or "name", options, "method option")
         if section == "study":
             return section, choose(".".join(parts), STUDY_OPTIONS, "study option")
         if section == "correlation":
             if len(parts) != 2:
                 raise InputError("name a pair of variables, as in correlation.r.s")
-            return section, *(choose(name, self.base.inputs.names, "variable") for name in parts)
+            return section, *(choose(name, self.setup.inputs.names, "variable") for name in parts)
         if section == "solver":
             if not self._settings:
                 raise InputError("this solver has no settings; make the value a constant input")
@@ -89,30 +89,30 @@ class Subject(ABC):
         chosen = {key[1]: value for key, value in values.items() if key[0] == "method"}
         options = {key[1]: value for key, value in values.items() if key[0] == "study"}
         rest = {key: value for key, value in values.items() if key[0] not in ("method", "study")}
-        solver, inputs = self._changed(rest) if rest else (self.base.solver, self.base.inputs)
-        method = self.base.method
+        solver, inputs = self._changed(rest) if rest else (self.setup.solver, self.setup.inputs)
+        method = self.setup.method
         name = choose(chosen.pop("name", method.name), methods.NAMES, "method")
         if chosen or name != method.name:
             kept = given_fields(method) if name == method.name else {}
             method = validate(methods.named(name), kept | chosen, self.source, "method")
-        options = {**self.base.options, **options}
-        return replace(self.base, solver=solver, inputs=inputs, method=method, options=options)
+        options = {**self.setup.options, **options}
+        return replace(self.setup, solver=solver, inputs=inputs, method=method, options=options)
 
     def unit(self, key: Key) -> str | None:
         """A variable's unit, for the variable and for each parameter that is measured in it."""
         measured = key[0] == "variables" and self._role(key) in ("value", "spread")
-        return self.base.inputs.units.get(key[1]) if measured else None
+        return self.setup.inputs.units.get(key[1]) if measured else None
 
     def implied_unit(self, key: Key) -> str:
         """The unit in which the study takes a bare number here; empty if none is known."""
-        solver = self.base.solver
+        solver = self.setup.solver
         if key[0] == "solver":
             unit = declared_unit(solver, key[1:])
             return unit and bare_unit(unit, self.source)
         if key[0] != "variables":
             return ""
         taken = solver.input_units() if isinstance(solver, Solver) else {}
-        unit = {**taken, **self.base.inputs.units}.get(key[1], "")
+        unit = {**taken, **self.setup.inputs.units}.get(key[1], "")
         return unit and {"value": unit, "spread": unit, "rate": f"1/({unit})"}.get(
             self._role(key), ""
         )
@@ -120,7 +120,7 @@ class Subject(ABC):
     def changes_runs(self, key: Key) -> bool:
         """Whether another value here means that no stored run can serve."""
         if key[0] == "variables":
-            return len(key) == 2 or key[1] in self.base.inputs.constants
+            return len(key) == 2 or key[1] in self.setup.inputs.constants
         return key[0] == "solver"
 
     @abstractmethod
@@ -155,7 +155,7 @@ class Subject(ABC):
             raise InputError(f"no variable or setting {quoted(word)}; {suggest(word, self.keys())}")
         if len(found) == 1:
             return found
-        if found[0] in self.base.inputs.constants:
+        if found[0] in self.setup.inputs.constants:
             raise InputError(f"'{found[0]}' is a constant; vary it by its name alone")
         return found[0], choose(found[1], self._parameters(found[0]), "parameter")
 
@@ -170,3 +170,6 @@ def with_parameter(given: Mapping[str, Any], name: str, value: object) -> dict[s
     """A distribution's parameters with one changed. `std` and `cov` take each other's place."""
     ousted = ("std", "cov") if name in ("std", "cov") else (name,)
     return {key: kept for key, kept in given.items() if not spelled(key, ousted)} | {name: value}
+
+
+Subject = BaseStudy

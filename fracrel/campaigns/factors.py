@@ -11,7 +11,7 @@ from typing import TypeAlias
 from .. import units
 from ..errors import InputError, quoted
 from ..reading.validation import about
-from .base_study import Key, Subject
+from .base_study import BaseStudy, Key
 
 Cell: TypeAlias = float | int | str | bool | None
 
@@ -23,20 +23,20 @@ class Factor:
     name: str
     key: Key
     unit: str | None
-    subject: Subject
+    base: BaseStudy
 
     @classmethod
-    def named(cls, name: str, subject: Subject, values: Iterable[object]) -> "Factor":
-        key = subject.resolve(name)
-        quantities = (_quantity(value, subject) for value in (subject.current(key), *values))
+    def named(cls, name: str, base: BaseStudy, values: Iterable[object]) -> "Factor":
+        key = base.resolve(name)
+        quantities = (_quantity(value, base) for value in (base.current(key), *values))
         # A variable keeps its unit whatever is put in, since a deck may count on it.
-        unit = subject.unit(key) or next((q[1] for q in quantities if q and q[1]), None)
-        return cls(name, key, unit, subject)
+        unit = base.unit(key) or next((q[1] for q in quantities if q and q[1]), None)
+        return cls(name, key, unit, base)
 
     @cached_property
     def shown_unit(self) -> str:
         """The unit of its cells, even where the study and the plan write bare numbers."""
-        return self.unit or self.subject.implied_unit(self.key)
+        return self.unit or self.base.implied_unit(self.key)
 
     def number(self, value: object) -> float:
         """A quantity, in this factor's unit."""
@@ -50,12 +50,12 @@ class Factor:
         if self.unit:
             return f"{number!r} {self.unit}"
         # A deck may need an integer where the study has one.
-        whole = type(self.subject.current(self.key)) is int or self.key[0] == "study"
+        whole = type(self.base.current(self.key)) is int or self.key[0] == "study"
         return int(number) if whole and number.is_integer() and abs(number) < 2**53 else number
 
     def setting(self, value: object) -> object:
         """What takes the place of the study's own value."""
-        quantity = _quantity(value, self.subject)
+        quantity = _quantity(value, self.base)
         if quantity is None or (quantity[1] == self.unit and not isinstance(value, float)):
             return value
         with about(self.name):
@@ -63,8 +63,8 @@ class Factor:
 
     def cell(self, value: object) -> Cell:
         """A value as the table shows it. None stands for the study's own."""
-        value = self.subject.current(self.key) if value is None else value
-        if _quantity(value, self.subject) and not (type(value) is int and self.unit is None):
+        value = self.base.current(self.key) if value is None else value
+        if _quantity(value, self.base) and not (type(value) is int and self.unit is None):
             with suppress(InputError):
                 return float(f"{self.number(value):.15g}")
         if isinstance(value, Mapping | list):
@@ -84,13 +84,13 @@ class Factor:
 
     def _unit_of_bare(self, number: float) -> str | None:
         assert self.unit is not None
-        subject = self.subject
-        own, variable = _quantity(subject.current(self.key), subject), subject.unit(self.key)
+        base = self.base
+        own, variable = _quantity(base.current(self.key), base), base.unit(self.key)
         if variable and own and not own[1]:  # The study itself gives this one bare.
             return self.unit
-        if subject.source is not None and subject.source.system is not None:
-            return units.in_system(self.unit, subject.source.system)
-        if subject.bare_is_own and (variable or (own and own[1])):
+        if base.source is not None and base.source.system is not None:
+            return units.in_system(self.unit, base.source.system)
+        if base.infers_units and (variable or (own and own[1])):
             return self.unit
         raise InputError(f"{number:g} has no unit; write {quoted(f'{number:g} {self.unit}')}")
 
@@ -118,9 +118,9 @@ class Range:
         return (number - self.start) / (self.stop - self.start)
 
 
-def _quantity(value: object, subject: Subject) -> tuple[float, str | None] | None:
+def _quantity(value: object, base: BaseStudy) -> tuple[float, str | None] | None:
     """None for all else, such as "7050-T7451" or a variable named 2a."""
-    if isinstance(value, str) and value in subject.variables:
+    if isinstance(value, str) and value in base.variables:
         return None
     try:
         number, unit = units.split(value)

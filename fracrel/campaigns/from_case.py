@@ -1,4 +1,4 @@
-"""A case file as the subject of a campaign."""
+"""A case file as the study that a campaign varies."""
 
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -8,15 +8,15 @@ from ..case.document import with_values
 from ..errors import InputError
 from ..inputs import Inputs
 from ..reading.validation import spelled
-from .base_study import Key, Setup, Subject, with_parameter
+from .base_study import BaseStudy, Key, Setup, with_parameter
 
 
-class CaseSubject(Subject):
+class CaseStudy(BaseStudy):
     """Each point is the case file edited, and checked as that file would be."""
 
-    def __init__(self, case: Case, title: str, base: Setup, bare_is_own: bool) -> None:
-        super().__init__(title, base)
-        self._case, self.source, self.bare_is_own = case, case.source, bare_is_own
+    def __init__(self, case: Case, title: str, setup: Setup, infers_units: bool) -> None:
+        super().__init__(title, setup)
+        self._case, self.source, self.infers_units = case, case.source, infers_units
 
     def current(self, key: Key) -> object:
         found: Any = self._case.data
@@ -37,7 +37,7 @@ class CaseSubject(Subject):
                 changeable = rest and isinstance(old, Mapping)
                 data[section][name] = with_parameter(old, rest[0], value) if changeable else value
             elif section == "correlation":
-                pairs = self.base.inputs.correlation | {
+                pairs = self.setup.inputs.correlation | {
                     (key[1], key[2]): r for key, r in values.items() if key[0] == section
                 }
                 data[section] = {}

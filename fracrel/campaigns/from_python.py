@@ -1,4 +1,4 @@
-"""A function or an adapter, with its `Inputs`, as the subject of a campaign."""
+"""A function or an adapter, with its `Inputs`, as the study that a campaign varies."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
@@ -11,17 +11,17 @@ from ..inputs import Inputs
 from ..inputs.distributions import FAMILIES
 from ..reading.validation import about, choose, keys_of
 from ..settings import Setting
-from .base_study import Key, Subject, given_fields, with_parameter
+from .base_study import BaseStudy, Key, given_fields, with_parameter
 
 
-class PythonSubject(Subject):
+class PythonStudy(BaseStudy):
     """Each point has the objects built again through their constructors."""
 
     def current(self, key: Key) -> object:
         if key[0] == "variables":
-            constant = self.base.inputs.constants.get(key[1])
+            constant = self.setup.inputs.constants.get(key[1])
             return constant if len(key) == 2 else self._given(key[1]).get(key[2])
-        found = self.base.solver if key[0] == "solver" else None
+        found = self.setup.solver if key[0] == "solver" else None
         for part in key[1:]:
             try:
                 place = _place(found, part)
@@ -31,7 +31,7 @@ class PythonSubject(Subject):
         return found.value if isinstance(found, Setting) else found
 
     def _changed(self, values: Mapping[Key, object]) -> tuple[Any, Inputs]:
-        solver, old = self.base.solver, self.base.inputs
+        solver, old = self.setup.solver, self.setup.inputs
         held = {**old.constants, **old.distributions}
         variables: dict[str, Any] = {name: held[name] for name in self.variables}
         parameters: dict[str, dict[str, Any]] = {}
@@ -82,7 +82,7 @@ class PythonSubject(Subject):
         }
 
     def _frozen(self, name: str) -> Any:
-        return getattr(self.base.inputs.distributions.get(name), "source", None)
+        return getattr(self.setup.inputs.distributions.get(name), "source", None)
 
 
 def _parts(holder: Any) -> dict[Any, Any]:

@@ -16,31 +16,31 @@ from ..store.database import Run
 from ..study.estimation import checked_options, versions
 from ..study.runner import Runner
 from . import rows
-from .analyses import Analyst, Found, Goal, samples_in_bulk
-from .base_study import Key, Subject
+from .analyses import PointAnalyser, PointAnswer, SearchGoal, samples_in_bulk
+from .base_study import BaseStudy, Key
 from .designs import lay_out
 from .plan import Plan, Target
 from .result import Campaign
-from .schedule import work_through
+from .schedule import analyse_chains
 from .table import CSV, JSON
 
-Listener = Callable[[Mapping[str, Any]], None]
+RowListener = Callable[[Mapping[str, Any]], None]
 
 # So many points in a row with the store or the workers at fault, and the rest would fare no better.
 _BREAKDOWNS = 3
 _SAVE_EVERY = 2.0  # seconds
 
 
-class Conductor:
+class CampaignRunner:
     """Holds the points, and their answers so far."""
 
-    def __init__(self, subject: Subject, plan: Plan, target: Target | None) -> None:
-        self.subject, self.plan = subject, plan
-        subject.correlated = plan.analysis != "deterministic"
+    def __init__(self, base: BaseStudy, plan: Plan, target: Target | None) -> None:
+        self.base, self.plan = base, plan
+        base.correlated = plan.analysis != "deterministic"
         with about("campaign"):
-            self.points = lay_out(plan, subject, subject.base.options["seed"])
+            self.points = lay_out(plan, base, base.setup.options["seed"])
         with about("search"):
-            self.goal = target and Goal(target, subject)
+            self.goal = target and SearchGoal(target, base)
             if self.goal and plan.analysis != "reliability":
                 raise InputError("it looks for a pf, so the analysis cannot be deterministic")
             if self.goal and self.goal.factor.key in [f.key for f in self.points.factors]:
@@ -57,14 +57,14 @@ class Conductor:
         self._about: dict[str, Any] = {}
         self._answer_units: dict[str, str] = {}
 
-    def fault(self, point: int) -> InputError | None:
+    def point_error(self, point: int) -> InputError | None:
         """What is wrong with a point's values, found without a run."""
         ends: list[dict[Key, object]] = [{}]
         if goal := self.goal:
             ends = [{goal.factor.key: goal.factor.written(goal.values.at(t))} for t in (0, 1)]
         try:
             for end in ends:
-                setup = self.subject.at(self._values(point) | end)
+                setup = self.base.at(self._values(point) | end)
                 if self.analysis != "deterministic":
                     checked_options(setup.inputs, setup.method, **setup.options)
         except InputError as error:
@@ -80,32 +80,32 @@ class Conductor:
         ]
         return str(row.get("label") or ", ".join(values))
 
-    def conduct(
+    def run(
         self,
         runner: Runner,
         retry_crashes: bool,
-        each: Listener | None,
+        each: RowListener | None,
         progress: Callable[[Step], None] | None,
     ) -> Campaign:
         """Analyse every point. However this ends, the folder has the table so far."""
         self._describe(runner)
-        chains = self._chains()
-        analyst = Analyst(runner, self.subject, retry_crashes, progress)
-        analyst.batch = max(1, runner.workers // len(chains))
+        chains = self._sharing_chains()
+        analyser = PointAnalyser(runner, self.base, retry_crashes, progress)
+        analyser.batch = max(1, runner.workers // len(chains))
         due, breakdowns = time.monotonic(), 0
 
-        def analyse(point: int) -> Found:
-            values, label = self._values(point), f"{self.subject.title}: {self.label(point)}"
+        def analyse(point: int) -> PointAnswer:
+            values, label = self._values(point), f"{self.base.title}: {self.label(point)}"
             if self.goal:
-                return analyst.search(values, label.removesuffix(": "), self.goal)
+                return analyser.search(values, label.removesuffix(": "), self.goal)
             if self.analysis == "deterministic":
-                return analyst.run(values)
-            return analyst.study(values, label)
+                return analyser.run(values)
+            return analyser.study(values, label)
 
-        def record(point: int, answer: Found | Exception) -> None:
+        def record(point: int, answer: PointAnswer | Exception) -> None:
             nonlocal due, breakdowns
             self._rows[point] |= rows.cells(answer, self._names)
-            for name, unit in analyst.output_units.items():
+            for name, unit in analyser.output_units.items():
                 self._answer_units[rows.output_column(name, self._names)] = unit
             if not isinstance(answer, Exception):
                 self._results[point] = answer.outcome if isinstance(answer, Run) else answer
@@ -119,7 +119,7 @@ class Conductor:
                 due = time.monotonic() + max(_SAVE_EVERY, 20 * (time.monotonic() - start))
 
         try:
-            work_through(chains, runner, analyse, record)
+            analyse_chains(chains, runner, analyse, record)
         except BaseException:
             with suppress(FracrelError):  # The disk may be what is wrong.
                 self._save(runner)
@@ -136,21 +136,21 @@ class Conductor:
         cells = {name: factor.cell(value) for name, factor, value in given}
         return {"point": point + 1, **label, **cells, "status": rows.NOT_RUN, "message": ""}
 
-    def _chains(self) -> list[list[int]]:
+    def _sharing_chains(self) -> list[list[int]]:
         """Points that can share runs go one after another, so that each starts from the last."""
         one_method = all(factor.key[0] != "method" for factor in self.points.factors)
-        if self.analysis == "deterministic" or (one_method and samples_in_bulk(self.subject.base)):
+        if self.analysis == "deterministic" or (one_method and samples_in_bulk(self.base.setup)):
             return [[point] for point in range(len(self._rows))]
         named = zip(self._names, self.points.factors, strict=True)
-        parting = [name for name, factor in named if self.subject.changes_runs(factor.key)]
+        parting = [name for name, factor in named if self.base.changes_runs(factor.key)]
         chains: dict[Sequence[object], list[int]] = {}
         for point, row in enumerate(self._rows):
             chains.setdefault(tuple(row[name] for name in parting), []).append(point)
         return list(chains.values())
 
     def _describe(self, runner: Runner) -> None:
-        base = self.subject.base
-        job = runner.prepare(base.solver, base.inputs)
+        setup = self.base.setup
+        job = runner.prepare(setup.solver, setup.inputs)
         with working_in(job.folder):
             model = dict(job.solver.describe())
         units = StudyUnits.of(job.solver, job.inputs)
@@ -158,13 +158,13 @@ class Conductor:
         design = ["file"] * bool(self.plan.file) + [self.plan.design] * bool(self.plan.vary)
         self._about = {
             "design": " and ".join(design),
-            "inputs": base.inputs.describe(),
+            "inputs": setup.inputs.describe(),
             "model": model,
             "settings": settings_text(job.solver, units),
             "input_units": dict(units.inputs),
             "unit_system": units.system,
-            "method": base.method.name,
-            **base.options,
+            "method": setup.method.name,
+            **setup.options,
             "fingerprint": job.fingerprint,
             "versions": versions(),
         }
@@ -195,7 +195,7 @@ class Conductor:
         units = {name: factor.unit for name, factor in varied.items() if factor.unit}
         known = self._answer_units | {name: factor.shown_unit for name, factor in varied.items()}
         column_units = {name: known[name] for name in columns if known.get(name)}
-        title, results = self.subject.title, tuple(self._results)
+        title, results = self.base.title, tuple(self._results)
         return Campaign(
             title,
             self.analysis,

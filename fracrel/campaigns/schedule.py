@@ -11,7 +11,7 @@ from ..study.runner import Runner
 Answer = TypeVar("Answer")
 
 
-def work_through(
+def analyse_chains(
     chains: Sequence[Sequence[int]],
     runner: Runner,
     analyse: Callable[[int], Answer],

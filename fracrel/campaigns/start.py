@@ -15,11 +15,11 @@ from ..study.estimation import checked_options
 from ..study.runner import Runner, whole_number
 from .base_study import STUDY_OPTIONS, Setup
 from .crossing import Search
-from .from_case import CaseSubject
-from .from_python import PythonSubject
+from .from_case import CaseStudy
+from .from_python import PythonStudy
 from .plan import Design, Plan, Target
 from .result import Campaign
-from .running import Conductor, Listener
+from .running import CampaignRunner, RowListener
 
 Study: TypeAlias = Case | str | os.PathLike[str] | Solver | Callable[..., Any]
 
@@ -41,7 +41,7 @@ def campaign(
     resolution: int | None = None,
     face: Literal["faced", "inscribed", "circumscribed"] | None = None,
     search: Mapping[str, Any] | None = None,
-    each: Listener | None = None,
+    each: RowListener | None = None,
     **options: Any,
 ) -> Campaign:
     """Analyse a study at many values of its parameters. A bad point does not end the rest.
@@ -59,7 +59,7 @@ def campaign(
     plan = {"vary": vary, "file": file, "design": design, "analysis": analysis, "points": points}
     plan |= {"resolution": resolution, "face": face}
     given = {key: value for key, value in plan.items() if value is not None}
-    return _conduct(study, inputs, given, search, each, options)
+    return _run_campaign(study, inputs, given, search, each, options)
 
 
 def search(
@@ -81,7 +81,7 @@ def search(
     """
     target = {"vary": vary, "pf": pf, "between": between}
     given = {key: value for key, value in target.items() if value is not None}
-    table = _conduct(study, inputs, None, given, None, options)
+    table = _run_campaign(study, inputs, None, given, None, options)
     if not isinstance(found := table.results[0], Search):
         raise SolverError(table.rows[0]["message"])
     return found
@@ -89,11 +89,13 @@ def search(
 
 def check(case: Case) -> str:
     """What a case's campaign would do, in a sentence; or an InputError that lists its faults."""
-    conductor, _ = _prepare(case, None, {}, None, {})
-    count, faults = len(conductor.points.rows), []
+    campaign_runner, _ = _prepare(case, None, {}, None, {})
+    count, faults = len(campaign_runner.points.rows), []
     for point in range(count):
-        if fault := conductor.fault(point):
-            where = f"point {point + 1} ({conductor.label(point)}): " * bool(conductor.label(point))
+        if fault := campaign_runner.point_error(point):
+            where = f"point {point + 1} ({campaign_runner.label(point)}): " * bool(
+                campaign_runner.label(point)
+            )
             faults.append(f"{where}{fault}")
     if len(faults) > _MOST_FAULTS:
         faults[_MOST_FAULTS:] = [f"and {counted(len(faults) - _MOST_FAULTS, 'more point')}"]
@@ -101,28 +103,28 @@ def check(case: Case) -> str:
         with about(case.path):
             raise InputError("\n".join(faults))
     work = {"search": "a search", "reliability": "a study", "deterministic": "one run"}
-    return f"fracrel campaign would make {work[conductor.analysis]}" + (
+    return f"fracrel campaign would make {work[campaign_runner.analysis]}" + (
         f" at each of {count:,} points." if count > 1 else "."
     )
 
 
-def _conduct(
+def _run_campaign(
     study: Study,
     inputs: Inputs | None,
     plan: Mapping[str, Any] | None,
     target: Mapping[str, Any] | None,
-    each: Listener | None,
+    each: RowListener | None,
     options: Mapping[str, Any],
 ) -> Campaign:
-    conductor, options = _prepare(study, inputs, plan, target, options)
+    campaign_runner, options = _prepare(study, inputs, plan, target, options)
     # With no valid point at all, the fault is the campaign's own.
-    if all(map(conductor.fault, range(len(conductor.points.rows)))):
+    if all(map(campaign_runner.point_error, range(len(campaign_runner.points.rows)))):
         with about(study.path if isinstance(study, Case) else None):
-            raise InputError(f"no point is valid; at the first, {conductor.fault(0)}")
+            raise InputError(f"no point is valid; at the first, {campaign_runner.point_error(0)}")
     store, workers, executor = map(options.get, ("store", "workers", "executor"))
     with Runner(store, workers, executor, rerun_old=options.get("rerun_old", False)) as runner:
         retry, progress = options.get("retry_crashes", False), options.get("progress")
-        return conductor.conduct(runner, retry, each, progress)
+        return campaign_runner.run(runner, retry, each, progress)
 
 
 def _prepare(
@@ -131,17 +133,17 @@ def _prepare(
     plan: Mapping[str, Any] | None,
     target: Mapping[str, Any] | None,
     options: Mapping[str, Any],
-) -> tuple[Conductor, Mapping[str, Any]]:
+) -> tuple[CampaignRunner, Mapping[str, Any]]:
     """`plan` is None for a search alone."""
     options = known_keys(options, [*STUDY_OPTIONS, *_OPTIONS])
     if not isinstance(study, Case | str | os.PathLike):
         if not isinstance(inputs, Inputs):
             raise InputError("a function or an adapter must be followed by its fracrel.Inputs")
         checked = validate(Plan, plan or {})
-        base = _setup(study, inputs, _DEFAULTS | options, checked)
-        subject = PythonSubject(str(options.get("label") or "Campaign"), base)
+        setup = _setup(study, inputs, _DEFAULTS | options, checked)
+        base = PythonStudy(str(options.get("label") or "Campaign"), setup)
         goal = None if target is None else validate(Target, target, key="search")
-        return Conductor(subject, checked, goal), options
+        return CampaignRunner(base, checked, goal), options
     if inputs is not None:
         raise InputError("a case has its own inputs; give what to vary as vary={...}")
     case = study if isinstance(study, Case) else load_case(study, options.get("store"))
@@ -151,11 +153,11 @@ def _prepare(
     goal = _table(case, "search", Target, target) if wanted else None
     method = case.method_for(options.get("method"))
     options = {"store": case.store, **case.options, **options, "method": method}
-    base = _setup(case.solver, case.inputs, options, checked)
+    setup = _setup(case.solver, case.inputs, options, checked)
     title = str(options.get("label") or case.title)
     from_python = bool(plan and "vary" in plan) or bool(target and "between" in target)
     with about(case.path):
-        return Conductor(CaseSubject(case, title, base, from_python), checked, goal), options
+        return CampaignRunner(CaseStudy(case, title, setup, from_python), checked, goal), options
 
 
 def _table(case: Case, key: str, model: type[Model], changes: Mapping[str, Any] | None) -> Model:
