@@ -170,6 +170,3 @@ def with_parameter(given: Mapping[str, Any], name: str, value: object) -> dict[s
     """A distribution's parameters with one changed. `std` and `cov` take each other's place."""
     ousted = ("std", "cov") if name in ("std", "cov") else (name,)
     return {key: kept for key, kept in given.items() if not spelled(key, ousted)} | {name: value}
-
-
-Subject = BaseStudy

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..reading.tables import read_table
 from ..reading.validation import about, spelled, validate
 from ..settings import File
-from .base_study import Subject
+from .base_study import BaseStudy
 from .factors import Factor
 from .plan import MAX_POINTS, Plan, Span
 
@@ -31,16 +31,16 @@ class Points:
     labels: Sequence[str] = ()
 
 
-def lay_out(plan: Plan, subject: Subject, seed: int) -> Points:
+def lay_out(plan: Plan, base: BaseStudy, seed: int) -> Points:
     """The design's points, at each row of the file if there is one."""
     factors, levels = [], []
     for name, given in plan.vary.items():
         with about(f"vary.{name}"):
             span = validate(Span, given) if isinstance(given, Mapping) else None
-            factors.append(Factor.named(name, subject, [span.start, span.stop] if span else given))
+            factors.append(Factor.named(name, base, [span.start, span.stop] if span else given))
             levels.append(_levels(factors[-1], span or given, plan.design))
     rows = _rows(plan, factors, levels, seed) if factors else [()]
-    listed = _read(plan.file, subject) if plan.file else Points((), [()])
+    listed = _read(plan.file, base) if plan.file else Points((), [()])
     factors = [*listed.factors, *factors]
     for index, factor in enumerate(factors):
         for other in factors[:index]:
@@ -130,14 +130,14 @@ def _places(plan: Plan, count: int, seed: int) -> list[list[float]]:
     return list(((coded.T + 1) / 2).tolist())
 
 
-def _read(file: File, subject: Subject) -> Points:
-    table = read_table(file, expect=[*subject.keys(), *_LABELS])
+def _read(file: File, base: BaseStudy) -> Points:
+    table = read_table(file, expect=[*base.keys(), *_LABELS])
     if not table.names or not len(table):
         raise InputError(f"{table.name}: it needs a header that names what to vary, and a row")
     factors, columns = [], []
     labels: list[list[str]] = []
     for index, name in enumerate(table.names):
-        if spelled(name, _LABELS + _REMARKS) and not spelled(name, subject.variables):
+        if spelled(name, _LABELS + _REMARKS) and not spelled(name, base.variables):
             if spelled(name, _LABELS):
                 labels.append(table.texts(index))
             continue
@@ -150,7 +150,7 @@ def _read(file: File, subject: Subject) -> Points:
             if not name:
                 raise InputError("it holds values, but has no heading")
             units.check(unit or "")
-            factors.append(Factor.named(name, subject, values))
+            factors.append(Factor.named(name, base, values))
         columns.append(values)
     if not factors:
         raise InputError(f"{table.name}: no column names something to vary")

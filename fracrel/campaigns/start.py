@@ -93,10 +93,8 @@ def check(case: Case) -> str:
     count, faults = len(campaign_runner.points.rows), []
     for point in range(count):
         if fault := campaign_runner.point_error(point):
-            where = f"point {point + 1} ({campaign_runner.label(point)}): " * bool(
-                campaign_runner.label(point)
-            )
-            faults.append(f"{where}{fault}")
+            label = campaign_runner.label(point)
+            faults.append(f"point {point + 1} ({label}): {fault}" if label else str(fault))
     if len(faults) > _MOST_FAULTS:
         faults[_MOST_FAULTS:] = [f"and {counted(len(faults) - _MOST_FAULTS, 'more point')}"]
     if faults:

@@ -35,7 +35,7 @@ class Question:
             return
         label, g = self.header[0], self.g_column
         try:
-            table = read_table(file, expect=(label, g))
+            table = read_table(file, expect=(label, g), unfinished=True)
             filled = {n for n, a in zip(table.values(label), table.texts(g), strict=True) if a}
         except InputError:
             raise InputError(

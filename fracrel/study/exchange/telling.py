@@ -44,7 +44,9 @@ def tell(
     """Store every row of the table or none. An answer replaces a crash; others need `replace`."""
     told = Told()
     names = [*inputs.names, *inputs.constants]
-    table = read_table(file, expect=[*names, *(own_column(name, names) for name in OWN_COLUMNS)])
+    table = read_table(
+        file, expect=[*names, *(own_column(name, names) for name in OWN_COLUMNS)], unfinished=True
+    )
     with Runner(store, launch=False) as runner:
         job, runs = runner.prepare(solver, inputs), runner.store
         shelf = runner.shelf(job)
