@@ -38,21 +38,22 @@ class Adapter(Settings, Solver):
     def input_units(self) -> Mapping[str, str]:
         """Each variable's unit by the settings that name it, unless they disagree."""
         found: dict[str, set[str]] = {}
-        for setting in _settings(self):
+        for setting in settings_in(self):
             if setting.variable is not None and (unit := setting.measured.unit):
                 own = bare_unit(unit, setting.source)
                 found.setdefault(setting.variable, set()).add(own)
         return {name: taken.pop() for name, taken in found.items() if len(taken) == 1}
 
 
-def _settings(value: object) -> Iterator[Setting]:
+def settings_in(value: object) -> Iterator[Setting]:
+    """Every constant and variable in a group of settings, however deep."""
     if isinstance(value, BaseModel):
         value = [getattr(value, name) for name in type(value).model_fields]
     if isinstance(value, Setting):
         yield value
     elif isinstance(value, dict | list | tuple):
         for item in value.values() if isinstance(value, dict) else value:
-            yield from _settings(item)
+            yield from settings_in(item)
 
 
 def _bound(value: Any, key: Key, inputs: "Inputs", faults: list[str]) -> Any:
