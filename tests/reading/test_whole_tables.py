@@ -76,6 +76,7 @@ def test_labels_in_a_workbook_are_no_comments(tmp_path):
         ("Limit stress 150 MPa", None),
         ("Spectrum at 80% of limit", None),
         ("a/c", None),
+        ("sigma[xx]", None),
     ],
 )
 def test_a_unit_however_it_is_joined(heading, unit):
@@ -92,6 +93,8 @@ def test_a_unit_however_it_is_joined(heading, unit):
         ("n,x\n1,5%\n2,0.9\n", "", [0.05, 0.9]),
         ("n,x [%]\n1,5%\n2,90\n", "", [0.05, 0.9]),
         ("x\n2 mm\n1 in\n", "m", [0.002, 0.0254]),
+        ("x,cycles\n80,2\n60,5\n", None, [80, 60]),
+        ("| n | x |\n|---|---|\n| 1 | 2 |\n", None, [2]),
         ("80%\n0%\n50%\n", "", [0.8, 0, 0.5]),
         ("n,x,note\n1,2,first\n2,3\n", None, [2, 3]),
     ],
@@ -111,6 +114,9 @@ def test_cells_with_one_meaning(text, unit, numbers):
         ("x [mm],n\nin,-\n1,2\n", "another unit"),
         ('n,x\n0.5,"60,000"\n', "write 60000 if thousands, or 60.0 if decimals"),
         ("x\n1\n2 mm\n", "line 3, column 'x': wrong dimension"),
+        ("x\n(12.5)\n3\n", "line 2, column 'x'"),
+        ("x\n<0.1\n3\n", "line 2, column 'x'"),
+        ("time,MPa\n0,5\n1,20\n", "one number or two"),
         ("2024-05-01\n2\n", "line 1, column 1: .* into a date"),
     ],
 )
@@ -128,6 +134,8 @@ def test_refusals(text, message):
         ("id,x\nWing\nA,1\n", 2, "line 2, 'Wing': taken for a row"),
         ("Stresses in ksi\nmax,min\n1,0\n", 1, "line 1: the unit 'ksi' is not in a heading"),
         ("% stress\n0\n80\n", 2, "line 1: the unit '%' is not in a heading"),
+        ("id,x\nA,1\nAverage,1\n", 2, "line 3, 'Average': taken for a row"),
+        ("a,N\n1.5,2\n", 1, None),
         ("Test 3\nx [mm],y\n1,2\n# 3,4\n5,6 # checked\n", 2, None),
     ],
 )

@@ -11,6 +11,7 @@ import numpy as np
 from fracrel import units
 from fracrel.errors import InputError, quoted
 from fracrel.reading.tables import Table, parse_table, read_heading, read_table
+from fracrel.reading.text import warn
 from fracrel.settings import File
 
 from .block_table import NAMES, block_columns, read_blocks, with_header
@@ -21,6 +22,7 @@ LOAD_UNITS = {"stress": "MPa", "force": "MN"}
 
 # What a heading may say of multiples. A load factor is in g.
 _MULTIPLES = re.compile(r"(?i)g|normali[sz]ed|relative|factors?|(?:fraction|multiple)s?(?: of .*)?")
+_REMARK = re.compile(r"(?!\d)[\w.,-]+(?: [\w.,-]+)+|(?:19|20)\d\d")  # several words, or a year
 _FILES_KEPT = 8  # a campaign builds its model anew at each point, from the same few files
 
 
@@ -57,6 +59,8 @@ def read_history(file: File, column: str | None) -> Pattern:
     history = table.numbers(column or 0, unit)
     if len(history) == 0 or np.ptp(history) == 0:
         raise InputError(f"{table.name}: the load never changes, so there are no cycles")
+    if not table.names and history[0] == len(history) - 1 > 2 * np.abs(history[1:]).max():
+        warn(f"{table.where(0)}: taken for a load; remove it if it is the number of values")
     high, low = count_repeating(history)
     cycles = Spectrum(high[:, None], low[:, None], np.ones((len(high), 1)))
     description = f"{file.name}, {len(high):,} rainflow cycles"
@@ -99,12 +103,17 @@ def _measure(table: Table, columns: Iterable[int]) -> tuple[str | None, str]:
 
 def _stated(table: Table, column: int) -> tuple[str | None, str]:
     unit = table.unit(column) or ""
+    if unit in ("", "%", "-", "1"):
+        return None, ""
     if _MULTIPLES.fullmatch(unit):
         return None, unit
-    for kind, own in (None, ""), *LOAD_UNITS.items():
+    for kind, own in LOAD_UNITS.items():
         with suppress(InputError):
             units.factor(unit, own)
-            return kind, unit if kind else ""
+            return kind, unit
+    if _REMARK.fullmatch(unit) and not any(read_heading(word).unit for word in unit.split()):
+        warn(f"{table.name}: {quoted(unit)} in the heading was taken for a remark, not a unit")
+        return None, unit
     raise InputError(
         f"{table.name}: the unit {quoted(unit)} in the heading is not understood as a stress, a "
         "force or a percentage; write one such as [MPa], [kN] or [%], or take it out if the "

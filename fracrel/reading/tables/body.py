@@ -64,6 +64,8 @@ class Body:
             ):
                 raise InputError(f"{self.name}, line {row.line}: a summary is not data; remove it")
             flat += cells
+        if flat and _MEAN.fullmatch(flat[-width]):
+            self._doubt(row, "taken for a row of data; remove it if it is a summary")
         columns = [flat[position::width] for position in range(width)]
         for written, row in short.items():
             if any(is_quantity(cell) for column in columns[written:] for cell in column):

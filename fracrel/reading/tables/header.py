@@ -17,13 +17,15 @@ MAX_COLUMNS = 10_000
 
 # What stands in a number's place is data to be read or refused, and never a title to be skipped.
 _STANDS_IN = re.compile(
-    r"(?i:[-+]?(nan|inf\w*)|n/a|null|none|failed|safe|#\S+|\*+|-)|\d+[-/.:]\d+[-/.:]\d[\d:. T]*"
+    r"(?i:[-+]?(nan|inf\w*)|n/?a|null|none|error|missing|failed|safe|#\S+|\*+|-)"
+    r"|\d+[-/.:]\d+[-/.:]\d[\d:. T]*"
+    r"|[(<>~≈≤≥$] ?-?[\d.,]*\d\)?|[-+−]?\d*\.\d+ \S+"
     r"|(?!2[a-z]$|\d{4}-[A-Z])[-+−]?\.?\d[\d.,]*\S{0,5}"  # but 2c and 7075-T6 are names
 )
 _STARTS_AS_PERCENTAGE = re.compile(
     r"(?i)\s*% ?(?:of|limit|max|peak|design|ultimate|yield|ref|d?[lu]l|smys)(?![a-z])"
 )
-_BRACKETED = re.compile(r"\[.*\]|\(.*\)")
+_BRACKETED = re.compile(r"\[.*\]|\((?!(?!1\))[\d.,]+\)).*\)")  # (12.5) is an accountant's -12.5
 
 
 @dataclass(frozen=True)
@@ -120,6 +122,8 @@ def _doubts(above: Sequence[Row], layout: Layout) -> list[str]:
     """A unit in a title or a comment, over columns that have none."""
     if layout.units or _unit_among(layout.header):
         return []
+    # "% stress" serves as a header, but may have been meant as a percentage.
+    above = above[:-1] if layout.header and above[-1].cells[0][:1] != "%" else above
     stated = ((row, _unit_among([row.text.strip()] if row.text else row.cells)) for row in above)
     return [
         f"line {row.line}: the unit {quoted(unit)} is not in a heading, so it was not used"

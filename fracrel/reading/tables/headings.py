@@ -3,13 +3,16 @@
 import re
 from typing import NamedTuple
 
+from fracrel import units
+from fracrel.errors import InputError
+
 from ..saving import GUARDED
 
 # These are units wherever they stand. The short ones after them are as often names.
 _SURE = (
-    r"(?i:[kmg]pa|[kp]si|[cmuµμ]m|inch(?:es)?|mils?|kn|kips?|lb[fs]|kgf|bar|rpm|per ?cent|pct"
+    r"(?i:[kmg]pa|[kpt]si|[cmuµμ]m|inch(?:es)?|mils?|kn|kips?|lb[fs]|kgf|bar|rpm|per ?cent|pct"
     r"|(?:milli|centi|micro)?met(?:re|er)s?|microns?|microstrain|µε|με|мпа|мм|кн)(?![^\W\d])\S*"
-    r"|Pa|MN\S*|(?:N|m|in\.?|lb)/\S+|%"
+    r"|Pa|MN\S*|(?:N|daN|kg|n?m|in\.?|lb)/\S+|%"
 )
 COMMON_UNIT = re.compile(
     rf"(?:{_SURE})(?: (?:√|sqrt)?\(?(?:mm|m|in)(?![^\W\d])\S*)?"
@@ -48,14 +51,26 @@ def read_heading(cell: str) -> Heading:
     if match := _BRACKETED.fullmatch(cell):
         name, unit = match[1], (match[3] or match[4] or match[5] or "").strip()
         unit = "%" if _PERCENT.search(unit) and "/" not in unit else unit
-        if COMMON_UNIT.fullmatch(unit) or (match[3] and len(unit) > 1 and unit[0].isalpha()):
-            return Heading(name or cell, name or cell, unit)
-        if name and match[2]:
+        common = COMMON_UNIT.fullmatch(unit)
+        if name and match[2] and not common:
             inner = read_heading(name)
             return Heading(name, inner.stem, inner.unit or unit or None)
+        if common or (match[3] and _is_unit(unit)):
+            return Heading(name or cell, name or cell, unit)
     if match := _PERCENT.search(cell):
         stem = cell[: match.start()].removesuffix(" in ").strip(" ,:/_")
         return Heading(cell, stem or cell, "%")
     if match := _APPENDED.fullmatch(cell):
         return Heading(cell, match[1] or match[3] or cell, match[2] or match[4])
     return Heading(cell, cell, None)
+
+
+def _is_unit(text: str) -> bool:
+    """Whether the brackets in force[lbm*ft] hold a unit, where those in K[min] or S[1] do not."""
+    if len(text) < 2 or text == "min":
+        return False
+    try:
+        units.check(text)
+    except InputError:
+        return "/" in text
+    return True

@@ -94,6 +94,8 @@ def _marked_cells(line: str, separator: str) -> list[str]:
     """The cells that a comment would have as data. Its quotation marks need not be closed."""
     if separator == SPACES:
         return line.split()
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(separator)]
     try:
         return [cell.strip() for cell in next(csv.reader([line], delimiter=separator))]
     except csv.Error:

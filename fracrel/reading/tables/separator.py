@@ -10,10 +10,10 @@ from fracrel.errors import InputError, quoted
 from ..numbers import as_number
 from .cells import is_quantity
 from .header import SAMPLE, Layout, expected, find_layout
-from .headings import COMMON_UNIT, read_heading
+from .headings import read_heading
 from .rows import SPACES, Row, split_rows
 
-_UNSPLIT = re.compile(r"\d[,;|\s]|[,;|]\s*[-.\d]")
+_UNSPLIT = re.compile(r"\d[,;|\s]|[,;|]\s*[-.\d]|^[;|]$")
 
 
 def text_layout(text: str, name: str, expect: Collection[str]) -> tuple[str, Layout]:
@@ -83,8 +83,9 @@ def _is_one_column(rows: Sequence[Row], layout: Layout, name: str, expect: Colle
     if len(headings) == 1 and layout.header:
         if " " not in headings[0] or expected(headings, expect) or layout.units:
             return True
-    elif len(headings) == 2 and COMMON_UNIT.fullmatch(headings[1]) and len(headings[1]) > 1:
-        return True
+    elif len(headings) == 2 and len(headings[1]) > 1 and read_heading(headings[1]).unit:
+        if ", " in layout.header[0]:  # "stress, MPa", but "time,MPa" may well name two columns
+            return True
     elif len(headings) > 1 and not any(re.search(r" \d| \w+ ", cell) for cell in headings):
         return False
     raise InputError(

@@ -44,8 +44,9 @@ class Table:
         if layout.width > MAX_COLUMNS:
             raise InputError(f"{self.name}: over the limit of {MAX_COLUMNS} columns")
         self._body, self._bulk = body, bulk
+        absent = set(expect) - {read_heading(heading).name for heading in layout.header}
         self._columns = [
-            self._column(position, expect)
+            self._column(position, expect, absent)
             for position, heading in enumerate(layout.header or [""] * layout.width)
             if heading or position in bulk or any(self._cells[position])
         ]
@@ -115,7 +116,8 @@ class Table:
         ]
         return sizes[0] if sizes else self._factor(found.unit or "", "", found)
 
-    def _column(self, position: int, expect: Collection[str]) -> _Column:
+    def _column(self, position: int, expect: Collection[str], absent: set[str]) -> _Column:
+        """A heading such as s_ksi stands for s, if s is expected and has no other column."""
         layout = self._body.layout
         heading = unguarded(layout.header[position]) if layout.header else ""
         name, stem, unit = (
@@ -125,7 +127,7 @@ class Table:
         if below and unit and COMMON_UNIT.fullmatch(unit) and below.casefold() != unit.casefold():
             raise InputError(f"{self.name}: {quoted(heading)} has another unit, {below}, under it")
         unit = below or unit or (None if self._bulk else _shared_unit(self._cells[position]))
-        return _Column(position, heading, stem if stem in expect else name, stem, unit)
+        return _Column(position, heading, stem if stem in absent else name, stem, unit)
 
     def _matches(self, name: str) -> list[_Column]:
         """The closest matches: as written, then in any letter case, then without a unit."""

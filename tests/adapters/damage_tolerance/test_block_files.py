@@ -92,6 +92,14 @@ def test_what_is_not_a_history_of_multiples(tmp_path, text, column, message):
         model(loading={"history": saved(tmp_path, text), "column": column, "stress": 100})
 
 
+@pytest.mark.parametrize(
+    "text", ["% of limit|0|80", "stress [percent]|0|80", "0%|80%", "Wing spectrum (rev B)|0|0.8"]
+)
+def test_a_history_in_percent_or_under_a_title(tmp_path, text):
+    life = cycles(loading={"history": saved(tmp_path, text), "stress": 100})
+    assert life == approx(expected([(0.8, 0, 1)]), 1e-4)
+
+
 def test_a_history_is_counted_again_only_when_it_changes(tmp_path, monkeypatch):
     counted, count = [], files.count_repeating
     monkeypatch.setattr(files, "count_repeating", lambda h: counted.append(h) or count(h))
