@@ -123,7 +123,7 @@ def build_case(data: Mapping[str, Any], path: Path, store: Path | None = None) -
         if system is not None:
             with about("units"):
                 system = choose(system, units.SYSTEMS, "unit system")
-        inputs = build_inputs(data["variables"], data.get("correlation"), system)
+        inputs = build_inputs(data["variables"], data.get("correlation"), system, path.parent)
         inputs.system = system
         source = Source(path.parent, system, frozenset(data["variables"]))
         options = validate(_Study, data.get("study", {}), source, "study").model_dump()

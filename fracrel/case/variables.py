@@ -1,26 +1,35 @@
 """The [variables] and [correlation] tables, as a study's inputs."""
 
-import math
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from .. import units
 from ..errors import InputError, quoted
 from ..inputs import MAX_INPUTS, Inputs
-from ..inputs.distributions import FAMILIES
-from ..reading.validation import about, choose, known_keys, spelled
+from ..inputs.data import KINDS
+from ..inputs.distributions import FAMILIES, Truncated
+from ..inputs.distributions.quantities import BOUNDS, Role, in_one_unit, quantity
+from ..reading.validation import Source, about, choose, known_keys, spelled
 
-_OTHER_NAMES = {"gaussian": "normal", "gauss": "normal", "truncnorm": "truncated-normal"}
+_OTHER_NAMES = {
+    "gaussian": "normal",
+    "gauss": "normal",
+    "truncnorm": "truncated-normal",
+    "gumbel-max": "gumbel",
+    "fréchet": "frechet",
+    "discrete": "table",
+}
 
 
-def build_inputs(variables: Mapping[str, Any], correlation: object, system: str | None) -> Inputs:
-    """Each variable keeps the unit that it was written in."""
+def build_inputs(variables: Mapping[str, Any], correlation: object, system: str | None, folder: Path = Path()) -> Inputs:
+    """Each variable keeps the unit that it was written in. Its data file is in `folder`."""
     if len(variables) > MAX_INPUTS:
         raise InputError(f"variables: {len(variables)} is past the limit of {MAX_INPUTS}")
     values, written, faults = {}, {}, []
     for name, entry in variables.items():
         try:
-            values[name], unit = _variable(f"variables.{name}", entry, system)
+            values[name], unit = _variable(f"variables.{name}", entry, Source(folder, system))
         except InputError as error:
             faults.append(str(error))
             continue
@@ -31,68 +40,36 @@ def build_inputs(variables: Mapping[str, Any], correlation: object, system: str 
     return Inputs(values, _correlation(correlation), written)
 
 
-def _variable(key: str, entry: object, system: str | None) -> tuple[object, str | None]:
-    if not isinstance(entry, Mapping):
-        with about(key):
-            value, unit = units.split(entry)
-            units.check(unit or "")
-        return value, unit
+def _variable(key: str, entry: object, source: Source) -> tuple[object, str | None]:
     with about(key):
+        if not isinstance(entry, Mapping):
+            return quantity(entry)
         written = next((word for word in entry if spelled(word, ["dist"])), None)
         if written is None:
-            raise InputError(f"'dist' is missing; choose from: {', '.join(FAMILIES)}")
-        build, roles = _family(entry[written])
-        given = known_keys(entry, ["dist", "unit", *roles])
-    del given["dist"]
-    stated = given.pop("unit", None)
-    parameters = {}
-    for name in (name for name in roles if name in given):
-        with about(f"{key}.{name}"):
-            open_end = name in ("lower", "upper") and given[name] in (math.inf, -math.inf)
-            parameters[name] = (given[name], None) if open_end else units.split(given[name])
-            units.check(parameters[name][1] or "")
-    with about(f"{key}.unit"):
-        unit = _unit(stated, parameters, roles)
-    numbers = {}
-    for name, (value, own) in parameters.items():
-        wanted = {"number": "", "rate": f"1/({unit})" if unit else ""}.get(roles[name], unit or "")
-        with about(f"{key}.{name}"):
-            if own is None and wanted and stated is None and value and math.isfinite(value):
-                if system is None:
-                    raise InputError(f"{value:g} has no unit, while the others are in {unit}")
-                own = units.in_system(wanted, system)
-            numbers[name] = value if own is None else value * units.factor(own, wanted)
+            raise InputError(f"'dist' is missing; choose from: {', '.join([*FAMILIES, *KINDS])}")
+        name, given = _name(entry[written]), {k: v for k, v in entry.items() if k != written}
+        if name in KINDS:
+            from_data = KINDS[name](source, **given)
+            return from_data, from_data.unit
+        build, roles = _family(name)
+        given = known_keys(given, ["unit", *roles])
+    numbers, unit = in_one_unit(given, roles, source.system, key)
     with about(key):
         return build(**numbers), unit
 
 
-def _unit(
-    stated: object, parameters: Mapping[str, tuple[float, str | None]], roles: Mapping[str, str]
-) -> str | None:
-    """The variable's `unit`, or else that of its first parameter to have one."""
-    if stated is not None:
-        if not isinstance(stated, str):
-            raise InputError('expected a unit, such as "mm"')
-        units.check(stated)
-        return stated.strip()
-    for name, (_, unit) in parameters.items():
-        if unit and "mu" in parameters and roles["mu"] == "number" != roles[name]:
-            raise InputError("missing; mu is the mean logarithm of a value in that unit")
-        if unit and roles[name] == "rate":
-            symbol = unit.removeprefix("1").strip().removeprefix("/").strip()
-            return symbol if symbol.isalpha() and symbol != unit else f"1/({unit})"
-        if unit and roles[name] != "number":
-            return unit
-    return None
+def _name(written: object) -> str:
+    if isinstance(written, str) and written.lower().startswith("scipy."):
+        return f"scipy.{written.rpartition('.')[2]}"
+    other = spelled(str(written), _OTHER_NAMES)
+    names = [*FAMILIES, *KINDS, "constant"]
+    return _OTHER_NAMES[other] if other else choose(written, names, "distribution")
 
 
-def _family(name: object) -> tuple[Any, Mapping[str, str]]:
+def _family(name: str) -> tuple[Any, Mapping[str, Role]]:
     """What builds a distribution, and how each of its parameters bears the variable's unit."""
-    if isinstance(name, str) and name.lower().startswith("scipy."):
-        return _scipy_family(name.rpartition(".")[2])
-    name = choose(
-        _OTHER_NAMES.get(str(name).lower(), name), [*FAMILIES, "constant"], "distribution"
-    )
+    if name.startswith("scipy."):
+        return _scipy_family(name.removeprefix("scipy."))
     if name == "constant":
         return _constant, {"value": "value"}
     return FAMILIES[name], FAMILIES[name].parameters
@@ -104,7 +81,7 @@ def _constant(value: float | None = None) -> float:
     return value
 
 
-def _scipy_family(name: str) -> tuple[Any, Mapping[str, str]]:
+def _scipy_family(name: str) -> tuple[Any, Mapping[str, Role]]:
     from scipy import stats
 
     kinds = stats.rv_continuous | stats.rv_discrete
@@ -115,10 +92,13 @@ def _scipy_family(name: str) -> tuple[Any, Mapping[str, str]]:
     def build(**parameters: float) -> object:
         if missing := [shape for shape in shapes if shape not in parameters]:
             raise InputError(f"'{missing[0]}' is missing")
-        return family(**parameters)
+        cuts = {key: parameters.pop(key) for key in BOUNDS if key in parameters}
+        return Truncated(family(**parameters), **cuts) if cuts else family(**parameters)
 
-    scale = {"scale": "spread"} if isinstance(family, stats.rv_continuous) else {}
-    return build, {"loc": "value", **scale, **dict.fromkeys(shapes, "number")}
+    roles: dict[str, Role] = {"loc": "value", "scale": "spread", **BOUNDS}
+    if isinstance(family, stats.rv_discrete):
+        del roles["scale"]
+    return build, roles | dict.fromkeys(shapes, "number")
 
 
 def _correlation(table: object) -> Any:

@@ -9,10 +9,13 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Array
 from ..errors import InputError, suggest
+from ..reading.validation import about
+from ..units import factor
 from .correlation import Pairs, checked_pairs, mixing_matrix
 from .distributions import Distribution, Uniform
 from .distributions.base import is_number
 from .distributions.from_scipy import Frozen
+from .distributions.quantities import quantity
 
 MAX_INPUTS = 1000
 
@@ -22,7 +25,8 @@ _THIN = 0.05  # a spread of the scores below which a sample cannot tell the inpu
 class Inputs:
     """Named random variables and constants.
 
-    A variable is a fracrel distribution, a frozen scipy.stats distribution or a number.
+    A variable is a fracrel distribution, a frozen scipy.stats distribution or a constant,
+    such as 50 or "50 mm".
     `correlation` holds Pearson coefficients, by pairs of names or as a matrix over the random
     variables in order; they are met through the Nataf model. `units` names each variable's unit.
     """
@@ -40,7 +44,13 @@ class Inputs:
             raise InputError("variables: expected a mapping from names to distributions")
         if len(variables) > MAX_INPUTS:
             raise InputError(f"variables: {len(variables)} is past the limit of {MAX_INPUTS}")
-        self._variables = {name: _variable(name, value) for name, value in variables.items()}
+        self._variables: dict[str, Distribution | float] = {}
+        self.units = dict(units or {})
+        for name, given in variables.items():
+            self._variables[name], unit = _variable(name, given)
+            with about(f"variable '{name}'"):
+                if unit and factor(unit, self.units.setdefault(name, unit)) != 1:
+                    raise InputError(f"written in {unit}, but units has {self.units[name]}")
         self.distributions = {
             name: value
             for name, value in self._variables.items()
@@ -51,7 +61,6 @@ class Inputs:
         }
         self.names = tuple(self.distributions)
         self.dimension = len(self.names)
-        self.units = dict(units or {})
         for name in self.units:
             if name not in variables:
                 raise InputError(f"units: unknown variable '{name}'; {suggest(name, variables)}")
@@ -151,16 +160,15 @@ class Inputs:
         return f"Inputs({self._variables}{correlation}{units})"
 
 
-def _variable(name: str, value: Any) -> Distribution | float:
+def _variable(name: str, value: Any) -> tuple[Distribution | float, str | None]:
+    """A distribution or a constant, and the unit that it was written in."""
     if not isinstance(name, str) or not name:
         raise InputError(f"variables: a name must be text, not {name!r}")
     if isinstance(value, Distribution):
-        return value
+        return value, value.unit
     if is_number(value):
         if not math.isfinite(value):
             raise InputError(f"variable '{name}': a constant must be finite, not {value}")
-        return float(value)
-    try:
-        return Frozen(value)
-    except InputError as error:
-        raise InputError(f"variable '{name}': {error}") from None
+        return float(value), None
+    with about(f"variable '{name}'"):
+        return quantity(value) if isinstance(value, str) else (Frozen(value), None)

@@ -38,8 +38,8 @@ def _steps(distribution: Distribution) -> tuple[Array, Array]:
 
 
 def _coefficients(distribution: Distribution) -> Array:
-    if distribution.discrete:
-        # Quadrature cannot see a step, but each step's own series is known.
+    if distribution.discrete or not distribution.smooth:
+        # Quadrature cannot see a step or a corner, but each step's own series is known.
         z, jumps = _steps(distribution)
         terms = _hermite(z)[:-1] @ (jumps * np.exp(-z * z / 2))
         return np.asarray(terms / np.sqrt(2 * np.pi * np.arange(1, _TERMS)))

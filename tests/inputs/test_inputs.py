@@ -94,7 +94,7 @@ def test_an_impossible_correlation_names_its_cause(correlation, message):
 @pytest.mark.parametrize(
     ("variables", "message"),
     [
-        ({"a": "1 mm"}, "variable 'a': expected a number"),
+        ({"a": "wide"}, "variable 'a': 'wide' is not a number"),
         ({"a": Normal}, "variable 'a': expected a number"),
         ({"a": stats.gamma}, "variable 'a': expected a number"),
         ({"a": stats.norm([0, 1])}, "of one variable"),

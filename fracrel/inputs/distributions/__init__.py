@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 
-from .base import Distribution, Family
+from .base import Distribution
 from .bounded import Beta, TruncatedNormal, Uniform
-from .unbounded import Exponential, Gamma, Gumbel, LogNormal, Normal, Weibull
+from .family import Family
+from .truncated import Truncated
+from .unbounded import Exponential, Frechet, Gamma, Gumbel, GumbelMin, LogNormal, Normal, Weibull
 
 FAMILIES: Mapping[str, type[Family]] = {
     family.name: family
@@ -15,6 +17,8 @@ FAMILIES: Mapping[str, type[Family]] = {
         TruncatedNormal,
         Weibull,
         Gumbel,
+        GumbelMin,
+        Frechet,
         Exponential,
         Gamma,
         Beta,
@@ -28,10 +32,13 @@ __all__ = [
     "Distribution",
     "Exponential",
     "Family",
+    "Frechet",
     "Gamma",
     "Gumbel",
+    "GumbelMin",
     "LogNormal",
     "Normal",
+    "Truncated",
     "TruncatedNormal",
     "Uniform",
     "Weibull",

@@ -1,27 +1,26 @@
-"""What every distribution offers, and the checks on parameters that the families share."""
+"""What every distribution offers, as a map to and from a standard normal variable."""
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from copy import copy
 from numbers import Real
-from typing import Any, ClassVar, Literal, TypeAlias, TypeGuard
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from fracrel.arrays import Array
-from fracrel.errors import InputError, suggest
+from fracrel.errors import InputError
 
-Role: TypeAlias = Literal["value", "spread", "rate", "number"]
-"""A parameter's unit: the variable's, that of a difference of two values, its inverse, or none."""
-
-MOMENTS: Mapping[str, Role] = {"mean": "value", "std": "spread", "cov": "number"}
+if TYPE_CHECKING:
+    from .truncated import Truncated
 
 REACH = 37.0
 """Φ(−u) underflows soon after this, so the maps are constant beyond it."""
 
-_POSITIVE = ("std", "cov", "sigma", "scale", "shape", "rate", "alpha", "beta")
+_GRID = np.linspace(-30, 30, 12_001)
 
 
 class Distribution(ABC):
@@ -30,6 +29,12 @@ class Distribution(ABC):
     mean: float
     std: float
     support: tuple[float, float] = (-math.inf, math.inf)
+    unit: str | None = None
+    smooth = True
+    """False where its quantiles may have corners or gaps."""
+    data_range: tuple[float, float] | None = None
+    """The least and the greatest value of the data behind it, if it may go beyond them."""
+    _cut: "Truncated | None" = None
 
     @property
     def discrete(self) -> bool:
@@ -38,6 +43,8 @@ class Distribution(ABC):
 
     def to_physical(self, u: ArrayLike) -> Array:
         """The values with the same cumulative probability as u."""
+        if self._cut:
+            return self._cut.to_physical(u)
         points = np.clip(np.asarray(u, dtype=float), -REACH, REACH)
         with np.errstate(all="ignore"):
             x = self._physical(np.atleast_1d(points))
@@ -47,6 +54,8 @@ class Distribution(ABC):
 
     def to_standard(self, x: ArrayLike) -> Array:
         """The inverse of `to_physical`: infinite at the bounds of the support and outside it."""
+        if self._cut:
+            return self._cut.to_standard(x)
         values = np.clip(np.asarray(x, dtype=float), *self.support)
         with np.errstate(all="ignore"):
             return self._standard(np.atleast_1d(values)).reshape(values.shape)
@@ -63,21 +72,28 @@ class Distribution(ABC):
         grid = np.linspace(-8.5, 8.5, 4251)
         x = self.to_physical(grid)
         cells = np.flatnonzero(np.diff(x))
-        low, high, middle = grid[cells], grid[cells + 1], (x[cells] + x[cells + 1]) / 2
-        for _ in range(36):
-            half = (low + high) / 2
-            past = self.to_physical(half) > middle
-            low, high = np.where(past, low, half), np.where(past, half, high)
-        return high, np.diff(x)[cells]
+        middles = (x[cells] + x[cells + 1]) / 2
+        return crossings(self, middles, grid[cells], grid[cells + 1], 36), np.diff(x)[cells]
 
     def drift(self, u: Array) -> tuple[Array, Array]:
         """How the quantiles at u move per unit of the mean, and per unit of the std."""
+        if self.discrete or not math.isfinite(self.std):
+            raise InputError("pf has no derivative in this distribution's moments")
         return np.ones_like(u), (self.to_physical(u) - self.mean) / self.std
 
     @property
     def bounds_move(self) -> bool:
         """Whether a change of the moments shifts and stretches the whole, bounds included."""
         return True
+
+    def _truncate(self, **bounds: float) -> None:
+        """Take away what lies past `lower` or `upper`, as the last step of construction."""
+        from .truncated import Truncated
+
+        low, high = self.support
+        if bounds.get("lower", low) > low or bounds.get("upper", high) < high:
+            self._cut = cut = Truncated(copy(self), **bounds)
+            self.mean, self.std, self.support = cut.mean, cut.std, cut.support
 
     @abstractmethod
     def _physical(self, u: Array) -> Array: ...
@@ -86,102 +102,33 @@ class Distribution(ABC):
     def _standard(self, x: Array) -> Array: ...
 
 
-class Family(Distribution):
-    """A named family, given by its mean with std or cov, or by its native parameters."""
+def crossings(of: Distribution, levels: Array, low: Array, high: Array, halvings: int) -> Array:
+    """The score between `low` and `high` at which the variable passes each level."""
+    for _ in range(halvings):
+        half = (low + high) / 2
+        past = of.to_physical(half) > levels
+        low, high = np.where(past, low, half), np.where(past, half, high)
+    return high
 
-    name: ClassVar[str]
-    parameters: ClassVar[Mapping[str, Role]]
-    _forms: ClassVar[str]
 
-    def __init__(self, **parameters: float) -> None:
-        self._given = {key: self._checked(key, value) for key, value in parameters.items()}
-        try:
-            self._fit(self._given)
-            finite = math.isfinite(self.mean) and 0 < self.std < math.inf
-        except ArithmeticError:
-            finite = False
-        if not finite:
-            raise InputError(f"{self!r} is too wide or too narrow to compute with")
+def moments(of: Distribution) -> tuple[float, float]:
+    """The mean and the standard deviation by quadrature; infinite where a tail is too heavy."""
+    if of.discrete:
+        scores, jumps = of.steps()
+        x = of.to_physical(scores.min(initial=0) - 1e-6) + np.append(0, np.cumsum(jumps))
+        edges = np.r_[-np.inf, scores, np.inf]
+        weights = np.where(edges[1:] > 0, -np.diff(ndtr(-edges)), np.diff(ndtr(edges)))
+    else:
+        x, weights = of.to_physical(_GRID), np.exp(-(_GRID**2) / 2)
+    weights = weights / weights.sum()
 
-    def describe(self) -> dict[str, Any]:
-        return {"dist": self.name} | {
-            key: self._given[key] for key in self.parameters if key in self._given
-        }
+    def total(terms: Array) -> float:
+        ends = 0 if of.discrete else np.abs(terms[[0, -1]]).max()
+        return float(terms.sum()) if ends <= 1e-9 * np.abs(terms).sum() < np.inf else math.inf
 
-    def drift(self, u: Array) -> tuple[Array, Array]:
-        if self.bounds_move:
-            return super().drift(u)
-        lower, upper = self.support
-        step = 1e-3 * min(self.std, self.mean - lower, upper - self.mean)
-
-        def moved(mean: float, std: float) -> Array:
-            neighbour = type(self)(mean=self.mean + mean, std=self.std + std, **self._held())
-            return neighbour.to_physical(u) / (2 * step)
-
-        return moved(step, 0) - moved(-step, 0), moved(0, step) - moved(0, -step)
-
-    @property
-    def bounds_move(self) -> bool:
-        return not self._held()
-
-    def __repr__(self) -> str:
-        given = ", ".join(f"{key}={value!r}" for key, value in self._given.items())
-        return f"{type(self).__name__}({given})"
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Family) and self.describe() == other.describe()
-
-    def __hash__(self) -> int:
-        return hash(tuple(self.describe().items()))
-
-    @abstractmethod
-    def _fit(self, given: Mapping[str, float]) -> None:
-        """Set the moments, the support and the native parameters."""
-
-    def _held(self) -> dict[str, float]:
-        """The bounds that stay as they are when the moments change."""
-        return {}
-
-    def _checked(self, key: str, value: object) -> float:
-        if key not in self.parameters:
-            raise InputError(
-                f"a {self.name} distribution has no '{key}'; {suggest(key, self.parameters)}"
-            )
-        if not is_number(value):
-            raise InputError(f"{key} must be a number, not {value!r}")
-        number = float(value)
-        open_end = self.name == "truncated-normal" and key in ("lower", "upper")
-        if math.isnan(number) or (math.isinf(number) and not open_end):
-            raise InputError(f"{key} must be finite, not {number}")
-        if key in _POSITIVE and number <= 0:
-            raise InputError(f"{key} must be positive, not {number:g}")
-        return number
-
-    def _has(self, *keys: str, optional: tuple[str, ...] = ()) -> bool:
-        """Whether exactly these parameters were given."""
-        return set(self._given) - set(optional) == set(keys)
-
-    def _moments(self, *optional: str) -> tuple[float, float]:
-        """The given mean and standard deviation, once the native forms are ruled out."""
-        given = self._given
-        if self._has("mean", "std", optional=optional):
-            return given["mean"], given["std"]
-        if not self._has("mean", "cov", optional=optional):
-            raise InputError(
-                f"a {self.name} distribution takes mean with std or cov{self._forms}; "
-                f"it was given {', '.join(given) or 'nothing'}"
-            )
-        if given["mean"] == 0:
-            raise InputError("cov means nothing where the mean is zero; give std")
-        return given["mean"], given["cov"] * abs(given["mean"])
-
-    def _above(self, key: str, value: float, location: float) -> float:
-        """How far a central value lies above the lower bound."""
-        if value <= location:
-            raise InputError(
-                f"{key} of a {self.name} distribution must be above {location:g}, not {value:g}"
-            )
-        return value - location
+    with np.errstate(all="ignore"):
+        mean = total(weights * x)
+        return mean, math.sqrt(total((np.sqrt(weights) * (x - mean)) ** 2))
 
 
 def is_number(value: object) -> TypeGuard[float]:

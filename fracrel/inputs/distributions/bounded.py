@@ -10,14 +10,17 @@ from scipy import special
 from fracrel.arrays import Array
 from fracrel.errors import InputError
 
-from .base import MOMENTS, Family, Role, by_tails, from_tails
+from .base import by_tails, from_tails
+from .family import SHARED, Family
+from .quantities import Role
 
-_BOUNDED: Mapping[str, Role] = {**MOMENTS, "lower": "value", "upper": "value"}
 _BOUNDS = ("lower", "upper")
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(64)
 
 
 class _Bounded(Family):
+    _has_bounds = True
+
     def _bound(self, lower: float, upper: float) -> None:
         if not lower < upper:
             raise InputError(f"lower ({lower:g}) must be below upper ({upper:g})")
@@ -39,7 +42,7 @@ class Uniform(_Bounded):
     """`Uniform(lower=, upper=)` or `Uniform(mean=, std= or cov=)`."""
 
     name = "uniform"
-    parameters = _BOUNDED
+    parameters = SHARED
     _forms = ", or lower and upper"
 
     def _fit(self, given: Mapping[str, float]) -> None:
@@ -68,7 +71,7 @@ class Beta(_Bounded):
     """`Beta(mean=, std= or cov=)` or `Beta(alpha=, beta=)`, from `lower=0` to `upper=1`."""
 
     name = "beta"
-    parameters: ClassVar[Mapping[str, Role]] = {**_BOUNDED, "alpha": "number", "beta": "number"}
+    parameters: ClassVar[Mapping[str, Role]] = {**SHARED, "alpha": "number", "beta": "number"}
     _forms = ", or alpha and beta"
 
     def _fit(self, given: Mapping[str, float]) -> None:
@@ -150,7 +153,7 @@ class TruncatedNormal(_Bounded):
     """
 
     name = "truncated-normal"
-    parameters: ClassVar[Mapping[str, Role]] = {**_BOUNDED, "mu": "value", "sigma": "spread"}
+    parameters: ClassVar[Mapping[str, Role]] = {**SHARED, "mu": "value", "sigma": "spread"}
     _forms = ", or mu and sigma, each with lower, upper or both"
 
     def _fit(self, given: Mapping[str, float]) -> None:
@@ -163,8 +166,6 @@ class TruncatedNormal(_Bounded):
         else:
             self._fit_moments()
             self._mu, self._sigma = self._parent()
-        # Only finite bounds are described, so that the description is valid JSON.
-        self._given = {key: value for key, value in given.items() if math.isfinite(value)}
         lower, upper = self.support
         self._ends = (lower - self._mu) / self._sigma, (upper - self._mu) / self._sigma
         with np.errstate(all="ignore"):

@@ -62,11 +62,6 @@ class Frozen(Distribution):
             "quantiles": hashlib.sha256(quantiles.encode()).hexdigest()[:12],
         }
 
-    def drift(self, u: Array) -> tuple[Array, Array]:
-        if self.discrete or not math.isfinite(self.std):
-            raise InputError("pf has no derivative in this distribution's moments")
-        return super().drift(u)
-
     def __repr__(self) -> str:
         return f"<{self.describe()['dist']}, mean {self.mean:.6g}, std {self.std:.6g}>"
 

@@ -10,7 +10,9 @@ from scipy import special
 from fracrel.arrays import Array
 from fracrel.errors import InputError
 
-from .base import MOMENTS, Family, Role, by_tails, from_tails
+from .base import by_tails, from_tails
+from .family import SHARED, Family
+from .quantities import Role
 
 _Parameters = Mapping[str, Role]
 
@@ -28,7 +30,7 @@ class Normal(Family):
     """`Normal(mean=, std= or cov=)`."""
 
     name = "normal"
-    parameters = MOMENTS
+    parameters = SHARED
     _forms = ""
 
     def _fit(self, given: Mapping[str, float]) -> None:
@@ -45,24 +47,38 @@ class Gumbel(Family):
     """Largest values: `Gumbel(mean=, std= or cov=)` or `Gumbel(location=, scale=)`."""
 
     name = "gumbel"
-    parameters: ClassVar[_Parameters] = {**MOMENTS, "location": "value", "scale": "spread"}
+    parameters: ClassVar[_Parameters] = {**SHARED, "location": "value", "scale": "spread"}
     _forms = ", or location and scale"
+    _side: ClassVar[int] = 1
 
     def _fit(self, given: Mapping[str, float]) -> None:
-        spread = math.pi / math.sqrt(6)
+        spread, shift = math.pi / math.sqrt(6), self._side * np.euler_gamma
         if self._has("location", "scale"):
             self._mode, self._scale = given["location"], given["scale"]
-            self.mean, self.std = self._mode + np.euler_gamma * self._scale, spread * self._scale
+            self.mean, self.std = self._mode + shift * self._scale, spread * self._scale
         else:
             self.mean, self.std = self._moments()
             self._scale = self.std / spread
-            self._mode = self.mean - np.euler_gamma * self._scale
+            self._mode = self.mean - shift * self._scale
 
     def _physical(self, u: Array) -> Array:
         return np.asarray(self._mode - self._scale * np.log(_hazard(-u)))
 
     def _standard(self, x: Array) -> Array:
         return -_from_hazard(np.exp((self._mode - x) / self._scale))
+
+
+class GumbelMin(Gumbel):
+    """Smallest values: `GumbelMin(mean=, std= or cov=)` or `GumbelMin(location=, scale=)`."""
+
+    name = "gumbel-min"
+    _side = -1
+
+    def _physical(self, u: Array) -> Array:
+        return np.asarray(self._mode + self._scale * np.log(_hazard(u)))
+
+    def _standard(self, x: Array) -> Array:
+        return _from_hazard(np.exp((x - self._mode) / self._scale))
 
 
 class _BoundedBelow(Family):
@@ -90,7 +106,7 @@ class LogNormal(_BoundedBelow):
 
     name = "lognormal"
     parameters: ClassVar[_Parameters] = {
-        **MOMENTS,
+        **SHARED,
         "median": "value",
         "mu": "number",
         "sigma": "number",
@@ -130,7 +146,7 @@ class Weibull(_BoundedBelow):
 
     name = "weibull"
     parameters: ClassVar[_Parameters] = {
-        **MOMENTS,
+        **SHARED,
         "shape": "number",
         "scale": "spread",
         "location": "value",
@@ -159,12 +175,45 @@ class Weibull(_BoundedBelow):
         return _from_hazard(((x - self._location) / self._scale) ** self._shape)
 
 
+class Frechet(_BoundedBelow):
+    """`Frechet(mean=, std= or cov=)` or `Frechet(shape=, scale=)`, from `location=`."""
+
+    name = "frechet"
+    parameters = Weibull.parameters
+    _forms = ", or shape and scale"
+    _heavy = True
+
+    def _fit(self, given: Mapping[str, float]) -> None:
+        # It is Weibull's formula with a negative shape.
+        self._start(given.get("location", 0.0))
+        if self._has("shape", "scale", optional=("location",)):
+            shape = self._shape = given["shape"]
+            self._scale = given["scale"]
+            excess = self._scale * math.gamma(1 - 1 / shape) if shape > 1 else math.inf
+            self.mean = self._location + excess
+            self.std = excess * _weibull_cov(-shape) if shape > 2 else math.inf
+            return
+        from scipy.optimize import brentq
+
+        excess, cov = self._fit_moments()
+        if not 1e-5 <= cov <= 100:
+            raise InputError(f"cov of a frechet distribution must be 1e-5 to 100, not {cov:g}")
+        self._shape = float(brentq(lambda k: _weibull_cov(-k) - cov, 2 + 1e-9, 1e6, xtol=1e-14))
+        self._scale = excess / math.gamma(1 - 1 / self._shape)
+
+    def _physical(self, u: Array) -> Array:
+        return self._location + self._scale * _hazard(-u) ** (-1 / self._shape)
+
+    def _standard(self, x: Array) -> Array:
+        return -_from_hazard(((x - self._location) / self._scale) ** -self._shape)
+
+
 class Exponential(_BoundedBelow):
     """`Exponential(mean=)`, `scale=` or `rate=`; shifted by `location=`, or by `std=` or `cov=`."""
 
     name = "exponential"
     parameters: ClassVar[_Parameters] = {
-        **MOMENTS,
+        **SHARED,
         "scale": "spread",
         "rate": "rate",
         "location": "value",
