@@ -22,7 +22,9 @@ _OTHER_NAMES = {
 }
 
 
-def build_inputs(variables: Mapping[str, Any], correlation: object, system: str | None, folder: Path = Path()) -> Inputs:
+def build_inputs(
+    variables: Mapping[str, Any], correlation: object, system: str | None, folder: Path = Path()
+) -> Inputs:
     """Each variable keeps the unit that it was written in. Its data file is in `folder`."""
     if len(variables) > MAX_INPUTS:
         raise InputError(f"variables: {len(variables)} is past the limit of {MAX_INPUTS}")

@@ -9,7 +9,7 @@ from ..charts import Chart, Series
 from ..inputs import Inputs
 from ..inputs.data import Samples
 from ..methods.interface import Estimate, Failures
-from ..result.wording import number, percent
+from ..result.wording import amount, number, percent
 from ..solver.units import with_unit
 
 _WORTH_A_WARNING = 0.1  # an input that G ignores has this share beyond twenty measurements
@@ -46,9 +46,10 @@ def data_warnings(shares: Mapping[str, float], inputs: Inputs) -> list[str]:
     warnings = []
     for name, each in inputs.distributions.items():
         if each.data_range and shares.get(name, 0) >= _WORTH_A_WARNING:
-            span = f"{' to '.join(map(number, each.data_range))} {inputs.units.get(name, '')}"
+            low, high = each.data_range
+            span = f"{number(low)} to {amount(high, inputs.units.get(name))}"
             warnings.append(
-                f"{percent(shares[name])} of pf has '{name}' beyond its data ({span.strip()}). "
+                f"{percent(shares[name])} of pf has '{name}' beyond its data ({span}). "
                 "The interval leaves out the error of that extrapolation."
             )
         if isinstance(each, Samples) and each.fitted and each.misfits:
@@ -74,7 +75,9 @@ def probability_plots(inputs: Inputs, design_points: Sequence[Mapping[str, float
         label = f"{each.fitted.name} fit" if each.fitted else "distribution"
         series = [
             Series(label, each.whole.to_physical(u).tolist(), u.tolist()),
-            Series(f"{len(values):,} measurements", list(values[shown]), list(scores[shown]), "points"),
+            Series(
+                f"{len(values):,} measurements", list(values[shown]), list(scores[shown]), "points"
+            ),
         ]
         x_label = with_unit(name, inputs.units.get(name))
         caption = "The points follow the line where it fits. Past them it is an extrapolation."

@@ -144,7 +144,7 @@ def test_a_discrete_distribution_maps_back_to_its_own_values():
         (Normal, {"mean": 1, "sdt": 1}, "did you mean 'std'"),
         (Normal, {"mean": 1, "std": 1, "cov": 1}, "takes mean with std or cov"),
         (Normal, {"mean": 0, "cov": 0.1}, "give std"),
-        (Normal, {"mean": "1", "std": 1}, "mean must be a number"),
+        (Normal, {"mean": [1], "std": 1}, "mean must be a number"),
         (Normal, {"mean": np.nan, "std": 1}, "mean must be finite"),
         (LogNormal, {"mean": -1, "std": 1}, "must be above 0"),
         (LogNormal, {"mu": 0, "sigma": 100}, "too wide"),

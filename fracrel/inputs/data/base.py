@@ -1,6 +1,5 @@
 """What the distributions from data share: their columns, units, bounds and description."""
 
-import hashlib
 import math
 from abc import abstractmethod
 from collections.abc import Mapping
@@ -53,8 +52,6 @@ class FromData(Distribution):
         self._truncate(**bounds)
         if not self.std > 0:
             raise InputError("only one value has any probability; make it a constant")
-        digest = hashlib.sha256(np.concatenate([*columns.numbers.values()]).astype("<f8").data)
-        self._described["checksum"] = digest.hexdigest()[:12]
 
     def describe(self) -> dict[str, Any]:
         return dict(self._described)

@@ -1,5 +1,6 @@
 """A distribution's columns of numbers, from lists or from a file, and checks that name the row."""
 
+import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -50,9 +51,12 @@ class Columns:
             raise InputError("file: expected the name of a file")
 
     def describe(self) -> dict[str, Any]:
-        """Where the data came from, and how many rows there are."""
+        """Where the data came from, and what tells them from any others."""
+        digest = hashlib.sha256(" ".join(self.numbers).encode())
+        digest.update(np.concatenate([*self.numbers.values()]).astype("<f8").tobytes())
         file = {"file": Path(self._file).name} if self._file else {}
-        return file | {key: len(column.value) for key, column in self.found.items()}
+        rows = min(map(len, self.numbers.values()))
+        return file | {"rows": rows, "checksum": digest.hexdigest()[:12]}
 
     def pair(self, extra: int = 0) -> tuple[Array, str, Array]:
         """The values, of which there are `extra` more, and the other column's key and numbers."""
