@@ -1,30 +1,23 @@
-"""The geometries that a case file can name, by their `kind`."""
+"""The geometries and growth laws that a case file can name."""
 
+from importlib import import_module
+from pkgutil import iter_modules
 from typing import Annotated, TypeAlias
 
-from pydantic import Field
+from .fem import tables
+from .fracture import geometries
+from .fracture.geometries import Geometry
+from .fracture.growth import Law, laws, own_laws
+from .named import Named, named_in
 
-from .fem.tables.geometries import FemBendSpecimen, FemCentre, FemEdge, FemSurface
-from .fracture.elliptical_cracks import Corner, Embedded, Surface
-from .fracture.own_geometries import FunctionGeometry, TableGeometry
-from .fracture.specimens import BendSpecimen, CompactSpecimen
-from .fracture.through_cracks import Centre, DoubleEdge, Edge, Hole
-
-AnyGeometry: TypeAlias = Annotated[
-    Centre
-    | Edge
-    | DoubleEdge
-    | Hole
-    | BendSpecimen
-    | CompactSpecimen
-    | Surface
-    | Corner
-    | Embedded
-    | TableGeometry
-    | FunctionGeometry
-    | FemCentre
-    | FemEdge
-    | FemBendSpecimen
-    | FemSurface,
-    Field(discriminator="kind"),
+_MODULES = [
+    import_module(found.name)
+    for package in (geometries, tables)
+    for found in iter_modules(package.__path__, f"{package.__name__}.")
 ]
+
+GEOMETRIES = named_in(_MODULES, Geometry, "kind")
+LAWS = named_in([laws, own_laws], Law, "law")
+
+AnyGeometry: TypeAlias = Annotated[Geometry, Named("kind", GEOMETRIES, "geometries")]
+AnyLaw: TypeAlias = Annotated[Law, Named("law", LAWS, "laws")]

@@ -15,7 +15,7 @@ from fracrel.inputs import Inputs
 from fracrel.inputs.distributions import Normal
 from fracrel.plugins import shipped_cases
 from fracrel_adapters.calculix import Calculix
-from fracrel_adapters.fracture import handbook, newman_raju
+from fracrel_adapters.fracture.geometries.surface import factors as newman_raju
 from fracrel_adapters.scikit_fem import ScikitFem
 from fracrel_adapters.sif import Sif
 
@@ -43,15 +43,18 @@ def signed(share):
 def plane():
     shares = np.array([0.01, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8])
     edge, beam = {"kind": "edge", "width": 1}, {"kind": "bend-specimen", "width": 1, "thickness": 1}
-    bent = np.where(
-        shares <= 0.6, handbook.edge_bending_polynomial(shares), handbook.edge_bending(shares)
-    )
-    specimen = 4 * handbook.bend_specimen(shares) / np.sqrt(np.pi * shares)
+    centre, pulled, bent = {"kind": "centre", "width": 2}, {"stress": 1}, {"bending": 1}
+
+    def handbook(geometry, load):
+        solver = Sif(geometry={"a": "a", **geometry}, loading=load, toughness=1)
+        return solver.run_many({"a": shares}).outputs["K"] / np.sqrt(np.pi * shares)
+
+    polynomial = handbook(edge | {"solution": "polynomial"}, bent)
     cracks = {
-        "edge, tension": (edge, {"stress": 1}, handbook.edge_tension(shares)),
-        "edge, bending": (edge, {"bending": 1}, bent),
-        "centre": ({"kind": "centre", "width": 2}, {"stress": 1}, handbook.centre_tada(shares)),
-        "bend specimen": (beam, {"force": 1}, specimen),
+        "edge, tension": (edge, pulled, handbook(edge, pulled)),
+        "edge, bending": (edge, bent, np.where(shares <= 0.6, polynomial, handbook(edge, bent))),
+        "centre": (centre, pulled, handbook(centre | {"solution": "tada"}, pulled)),
+        "bend specimen": (beam, {"force": 1}, handbook(beam, {"force": 1})),
     }
     rows, between_codes, on_refining = [], [], []
     for name, (geometry, loading, formula) in cracks.items():
@@ -84,7 +87,7 @@ def solid():
         tension = np.array(pulled["K_front"]) / np.sqrt(np.pi * a)
         bending = factors(bound(Calculix, geometry, {"bending": 1}), a, "K_front")
         at = np.array(a), np.array(c), 1, (width or 1e6) / 2, np.radians(pulled["angle"])
-        y, bent = newman_raju.surface(*at)
+        y, bent = newman_raju(*at)
         off, off_bent = tension / y - 1, (bending - bent) / bent.max()
         cells = [signed(d[i]) for d in (off, off_bent) for i in (-1, 0, np.abs(d).argmax())]
         rows.append([aspect, a, share or "wide", *cells])

@@ -49,7 +49,7 @@ def find(group: str, name: object, base: type[Kind], source: "Source | None" = N
     from .settings.script_class import load_class
     from .solver.functions.script import Script
 
-    if isinstance(name, str) and (":" in name or name.endswith(".py")):
+    if names_a_script(name):
         found = load_class(Script.named(name, source, "class", "lug.py:Lug"))
     else:
         found = load(offered(group)[choose(name, offered(group), base.__name__.lower())])
@@ -58,6 +58,11 @@ def find(group: str, name: object, base: type[Kind], source: "Source | None" = N
     if lacking := sorted(getattr(found, "__abstractmethods__", ())):
         raise InputError(f"'{name}' does not define {', '.join(lacking)}")
     return found
+
+
+def names_a_script(name: object) -> bool:
+    """Whether a name is meant as "script.py:Class"."""
+    return isinstance(name, str) and (":" in name or name.endswith(".py"))
 
 
 def shipped_cases() -> dict[str, Path]:

@@ -14,6 +14,24 @@ NASGRO = {"law": "nasgro", "c": 6.35e-10, "n": 2.5, "p": 1, "q": 1, "kc": 35.16,
 NASGRO |= {"cth_positive": 2.2, "alpha": 2, "smax_ratio": 0.3}
 PLATE = {"kind": "centre", "a": 0.005, "width": 0.1}
 SURFACE = {"kind": "surface", "a": 0.001, "c": 0.002, "thickness": 0.01, "width": 0.1}
+SPECIMEN = {"a": 0.012, "width": 0.05, "thickness": 0.01}
+GEOMETRIES = {
+    geometry["kind"]: geometry
+    for geometry in (
+        PLATE,
+        PLATE | {"kind": "edge"},
+        PLATE | {"kind": "double-edge"},
+        PLATE | {"kind": "hole", "a": 0.001, "radius": 0.005},
+        SPECIMEN | {"kind": "bend-specimen"},
+        SPECIMEN | {"kind": "compact-specimen"},
+        SURFACE,
+        SURFACE | {"kind": "corner"},
+        SURFACE | {"kind": "embedded"},
+        {"kind": "table", "a": 0.002, "section": 0.02, "depths": [0, 0.5, 1], "y": [1, 1.5, 3]},
+        {"kind": "function", "a": 0.002, "section": 0.02, "function": lambda a: 1 + 50 * a},
+    )
+}
+"""One of each kind that needs no finite elements."""
 
 
 def model(**settings):
@@ -24,6 +42,10 @@ def model(**settings):
 
 def cycles(**settings):
     return model(**settings).run({}).outputs["life"]
+
+
+def numbers(outcome):
+    return {name: value for name, value in outcome.outputs.items() if name != "mode"}
 
 
 def blocks(*levels):

@@ -59,8 +59,8 @@ def fit(
         start = None if initial is None else _quantity(initial, "m")
 
     def intensity(a: "Array") -> "Array":
-        stress, _ = test.geometry.stresses({}, test.loading)
-        return np.asarray(test.geometry.intensities({}, a[None])[0][0] * stress)
+        unit = test.geometry.intensities({}, a[None])
+        return np.ravel(unit[driver] * test.loading({})[driver])
 
     measured = read_measurements(file, kind, unit, cycles_scale, start)
     fits = {}

@@ -11,13 +11,13 @@ from pydantic import Field, model_validator
 from fracrel.charts import Chart
 from fracrel.errors import InputError, SolverError
 from fracrel.outcomes import Outcome, Outcomes
+from fracrel.settings import Setting
 from fracrel.solver import Solver
 
-from ..catalogue import AnyGeometry
-from ..fracture.assessment.diagrams import AnyAssessment
-from ..fracture.growth.laws import Bs7910, Forman, HartmanSchijve, Nasgro, Paris, TwoSlope, Walker
-from ..fracture.growth.own_laws import FunctionLaw, TableLaw
+from ..catalogue import AnyGeometry, AnyLaw
+from ..fracture.assessment.diagrams import AnyAssessment, Ductile
 from ..fracture.loads.loading import Loading
+from ..fracture.loads.state import OnTheGeometry
 from ..fracture.outputs import UNITS
 from ..fracture.samples import BatchAdapter, Positive, Samples, Size, masks, one_sample, rows
 from . import figures
@@ -32,11 +32,6 @@ from .life import Life
 if TYPE_CHECKING:
     from fracrel.inputs import Inputs
 
-AnyLaw = Annotated[
-    Paris | TwoSlope | Bs7910 | Walker | Forman | HartmanSchijve | Nasgro | TableLaw | FunctionLaw,
-    Field(discriminator="law"),
-]
-
 
 class DamageTolerance(BatchAdapter):
     """Fatigue crack growth to a target life, assessed on the failure assessment diagram.
@@ -49,13 +44,15 @@ class DamageTolerance(BatchAdapter):
     limit_state: Literal["life", "margin"] = "life"
     geometry: AnyGeometry
     growth: AnyLaw
-    loading: Loading
+    loading: Annotated[Loading, OnTheGeometry]
     assessment: AnyAssessment | None = None
     final_size: Size | None = None
     retardation: AnyRetardation | None = None
     inspections: Sequence[AnyInspection] = ()
     integration: Literal["auto", "cycles"] = "auto"
     accuracy: Annotated[float, Field(ge=1e-10, le=1e-3)] = 2e-6
+
+    answers_revision = 2
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -123,12 +120,15 @@ class DamageTolerance(BatchAdapter):
 
     def describe(self) -> Mapping[str, str]:
         model = self.geometry.describe() | {
-            "growth law": self.growth.title,
+            "growth law": self.growth.title or self.growth.law or type(self.growth).__name__,
             "loading": self.loading.describe(),
             "assessment curve": self.assessment.title if self.assessment else "none",
             "limit state": "ln(life/target)" if self.limit_state == "life" else "FAD margin",
         }
-        if self.assessment is None or self.assessment.curve == "toughness":
+        if self._unguarded_yield is not None:
+            model["plastic collapse"] = "not a failure here; a run that yields gives a warning"
+        elif not isinstance(self.assessment, Ductile):
+            model["plastic collapse"] = "not checked, as no yield strength is given"
             del model["reference stress"]
         if self.growth.compression is not None:
             model["compression"] = self.growth.compression
@@ -154,6 +154,14 @@ class DamageTolerance(BatchAdapter):
         return charts
 
     @property
+    def _unguarded_yield(self) -> Setting | None:
+        """The yield strength, wherever it is given, if no cut-off ends the life by collapse."""
+        if isinstance(self.assessment, Ductile):
+            return None
+        groups = self.assessment, self.retardation, getattr(self.growth, "sheet", None)
+        return next(filter(None, (getattr(each, "yield_strength", None) for each in groups)), None)
+
+    @property
     def _ordered(self) -> bool:
         return self.retardation is not None or self.integration == "cycles"
 
@@ -162,7 +170,8 @@ class DamageTolerance(BatchAdapter):
         return 1 if self._ordered else max(min(8192, 65536 // self.loading.levels), 1)
 
     def _grow(self, x: Samples) -> Growth:
-        crack = Crack(x, self.geometry, self.growth, self.loading, self.assessment, self.final_size)
+        ends = self.assessment, self.final_size, self._unguarded_yield
+        crack = Crack(x, self.geometry, self.growth, self.loading, *ends)
         if self._ordered:
             return Growth(crack, partial(follow_cycles, retardation=self.retardation), False)
         return Growth(crack, lambda crack, size, _: integrate(crack, size, self.accuracy), True)

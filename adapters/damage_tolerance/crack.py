@@ -11,28 +11,27 @@ from fracrel.settings import Setting
 
 from ..fracture.assessment import fad
 from ..fracture.assessment.diagrams import Assessment
-from ..fracture.geometry import Geometry
+from ..fracture.geometries.base import Geometry, Intensities, intensity
 from ..fracture.growth import rates
 from ..fracture.growth.laws import Law
 from ..fracture.loads.loading import Loading
 from ..fracture.loads.spectrum import Spectrum
-from ..fracture.loads.state import Load
+from ..fracture.loads.state import Amounts, Load, superposed
 from ..fracture.optional import or_else
-from ..fracture.samples import Flags, Index, Real, Samples, count, rows, take
+from ..fracture.samples import Flags, Index, Real, Samples, count, take
 
 MODES = ("ligament gone", "final size", "plastic collapse", "fracture", "unstable growth")
 """The ways to fail, in the order of `Crack.excesses`. Of several reached, the first is named."""
 
-Stresses = tuple[Real, Real]
-"""Membrane and bending."""
-
-Intensities = tuple[Array, Array]
-"""K at each tip for a unit of each."""
+_YIELDED = (
+    "the ligament yields (Lr is above 1) and no cut-off ends the life, so linear-elastic K "
+    'overstates it; assess on a diagram, such as curve = "option-1"'
+)
 
 
 @dataclass(frozen=True)
 class Crack:
-    """The model for samples `x`. Sizes and K have a row for each tip."""
+    """The model for samples `x`. Sizes have a row for each tip, and K those of `Intensities`."""
 
     x: Samples
     geometry: Geometry
@@ -40,18 +39,19 @@ class Crack:
     loading: Loading
     assessment: Assessment | None
     final_size: Setting | None
+    unguarded_yield: Setting | None
 
     def take(self, which: Index | Mask) -> "Crack":
         """The same for some of the samples."""
         return replace(self, x=take(self.x, which))
 
     def intensities(self, size: Array) -> Intensities:
-        """K for unit stresses, which is the costly part that growth and assessment share."""
-        return self.geometry.intensities(self.x, size)
+        """K for unit loads, which is the costly part that growth and assessment share."""
+        return self.geometry.intensities(self.x, self._held(size))
 
     def driving(self, unit: Intensities) -> tuple[Array, Real]:
         """K for the reference load, and the steady K that is added to every cycle."""
-        return _k(unit, self._cyclic), _k(unit, self._steady) if self._has_steady else 0.0
+        return intensity(unit, self._cyclic), intensity(unit, self._steady) if self._steady else 0.0
 
     def cycles(self, unit: Intensities) -> tuple[Array, Array]:
         """Kmax and Kmin, as (tips, levels, samples)."""
@@ -62,48 +62,52 @@ class Crack:
         return np.maximum(one, other), np.minimum(one, other)
 
     def level_rates(self, size: Array, unit: Intensities) -> Array:
-        """da/dN at each tip and level."""
-        if not self._has_steady and (k := _k(unit, self._cyclic)).min() >= 0:
+        """da/dN at each tip and level. Tips that move together go at the pace of the fastest."""
+        if not self._steady and (k := intensity(unit, self._cyclic)).min() >= 0:
             # R is then the pattern's own, and a law's terms in R are worked out once a level.
             dk, r = k[:, None] * self._pattern[0], self._pattern[1]
         else:
             dk, r = rates.cycle(*self.cycles(unit), self.law.lowest)
-        return np.asarray(type(self.law).formula(dk, r, size[:, None], *self.constants))
+        sizes = size[:, None]
+        levels: Array = self.law.rate(dk, r, sizes, *self.constants)
+        if self.geometry.keeps_shape or len(levels) > len(size):
+            return np.asarray((levels / sizes).max(axis=0) * sizes)
+        return levels
 
     def growth(self, size: Array, unit: Intensities) -> Array:
         """The mean of d ln(size)/dN over a pass."""
         levels = self.level_rates(size, unit)
         mean = levels[:, 0] if levels.shape[1] == 1 else (levels * self._shares).sum(axis=1)
-        return (mean / size)[[0] * len(size)] if self.geometry.keeps_shape else mean / size
+        return np.asarray(mean / size)
 
     def points(self, size: Array, unit: Intensities) -> tuple[Array, Array, Array]:
-        """Lr, Kr and χ, with a row for each load that the part must bear."""
+        """Lr, and Kr and χ at the worst tip, with a row for each load that the part must bear."""
         assert self.assessment is not None
         x, points = self.x, []
-        for membrane, bending in self._borne:
-            # Compression closes the crack, but bending in either sense yields the section.
-            stress = self.geometry.reference_stress(
-                x, size, np.maximum(membrane, 0), np.abs(bending)
+        for load in self._borne:
+            lr, primary = (
+                self.assessment.lr(x, self._reference_stress(size, load)),
+                intensity(unit, load),
             )
-            lr, primary = self.assessment.lr(x, stress), _k(unit, (membrane, bending))
             kr, chi = primary / self.assessment.toughness(x), 0 * primary
             if self.loading.residual is not None:
-                secondary = _k(unit, self._residual)
+                secondary = intensity(unit, self._residual)
                 chi = np.where(primary > 0, secondary * lr / primary, 0)
                 kr = kr + secondary / self.assessment.toughness(x) + fad.rho(lr, chi)
+                chi = chi * (kr == kr.max(axis=0))
             points.append((lr, np.maximum(kr.max(axis=0), 0), chi.max(axis=0)))
         lr, kr, chi = np.array(points).transpose(1, 0, 2)
         return lr, kr, chi
 
     def peak(self, unit: Intensities) -> Array:
         """The highest K at any tip under any load, residual stress included."""
-        loads = (_k(unit, _sum(load, self._residual)) for load in self._borne)
+        loads = (intensity(unit, superposed(load, self._residual)) for load in self._borne)
         return np.asarray(np.max([k.max(axis=0) for k in loads], axis=0))
 
     def instability(self, unit: Intensities) -> Array:
         """That K over the one at which the law's rate is infinite; zero if it has none."""
         if self._fracture is None:
-            return np.zeros(unit[0].shape[-1])
+            return np.zeros(np.shape(next(iter(unit.values())))[-1])
         return self.peak(unit) / self._fracture
 
     def excesses(self, size: Array, unit: Intensities) -> Array:
@@ -135,12 +139,15 @@ class Crack:
                 "Kmin is negative and growth.compression is not set, so the full range was used"
             )
             by_cycle[unchosen] = (k_min < 0) & (k_max > 0)
-        bent = np.any(rows(self.x, *(b for _, b in [*self._borne, self._residual])) != 0, axis=0)
         warnings = {text: np.any(at, axis=(0, 1)) for text, at in by_cycle.items()}
         if self.assessment is not None and self.loading.residual is not None:
             beyond = self.points(size, unit)[2].max(axis=0) > fad.RHO_LIMIT
             warnings["Ks·Lr/Kp is above 4, the limit of the formula for ρ"] = beyond
-        return {**self.geometry.warnings(self.x, size, bent), **warnings}
+        if self.unguarded_yield is not None:
+            stress = np.max([self._reference_stress(size, load) for load in self._borne], axis=0)
+            warnings[_YIELDED] = stress > self.unguarded_yield(self.x)
+        acting = [*self._borne, self._residual]
+        return {**self.geometry.warnings(self.x, self._held(size), acting), **warnings}
 
     @cached_property
     def limits(self) -> Array:
@@ -175,44 +182,37 @@ class Crack:
         return np.asarray(self.spectrum.counts / self.spectrum.counts.sum(axis=0))
 
     @cached_property
-    def _cyclic(self) -> Stresses:
-        return _times(self.loading.scale(self.x), self._stresses(self.loading.reference))
+    def _cyclic(self) -> Amounts:
+        return superposed({}, self.loading.reference(self.x), self.loading.scale(self.x))
 
     @cached_property
-    def _residual(self) -> Stresses:
-        return self._stresses(self.loading.residual)
+    def _residual(self) -> Amounts:
+        return self._amounts(self.loading.residual)
 
     @cached_property
-    def _steady(self) -> Stresses:
-        return _sum(self._stresses(self.loading.static), self._residual)
+    def _steady(self) -> Amounts:
+        return superposed(self._amounts(self.loading.static), self._residual)
 
     @cached_property
-    def _has_steady(self) -> bool:
-        return self.loading.static is not None or self.loading.residual is not None
-
-    @cached_property
-    def _borne(self) -> list[Stresses]:
+    def _borne(self) -> list[Amounts]:
         """The primary loads: the pattern's extremes that can govern, and the limit load."""
         high, low = self.loading.extremes(self.spectrum)
-        extremes = [high, low] if self._has_steady or np.any(low < 0) else [high]
-        static = self._stresses(self.loading.static)
-        loads = [_sum(_times(level, self._cyclic), static) for level in extremes]
-        return loads if self.loading.limit is None else [*loads, self._stresses(self.loading.limit)]
+        extremes = [high, low] if self._steady or np.any(low < 0) else [high]
+        static = self._amounts(self.loading.static)
+        loads = [superposed(static, self._cyclic, level) for level in extremes]
+        return loads if self.loading.limit is None else [*loads, self.loading.limit(self.x)]
 
-    def _stresses(self, load: Load | None) -> Stresses:
-        return (0.0, 0.0) if load is None else self.geometry.stresses(self.x, load)
+    def _amounts(self, load: Load | None) -> Amounts:
+        return {} if load is None else load(self.x)
+
+    def _held(self, size: Array) -> Array:
+        return self.geometry.held(size, self.limits)
+
+    def _reference_stress(self, size: Array, load: Amounts) -> Array:
+        whole = {**dict.fromkeys(self.geometry.loads, 0.0), **load}
+        stress = self.geometry.reference_stress(self.x, self._held(size), whole)
+        # A user's geometry may give one value for all, a row, or a negative one in compression.
+        return np.maximum(stress, np.zeros(size.shape[1])).reshape(-1)
 
     def __len__(self) -> int:
         return count(self.x)
-
-
-def _k(unit: Intensities, stresses: Stresses) -> Array:
-    return unit[0] * stresses[0] + unit[1] * stresses[1]
-
-
-def _sum(one: Stresses, other: Stresses) -> Stresses:
-    return one[0] + other[0], one[1] + other[1]
-
-
-def _times(factor: Real, stresses: Stresses) -> Stresses:
-    return factor * stresses[0], factor * stresses[1]

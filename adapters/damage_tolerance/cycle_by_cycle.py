@@ -70,15 +70,18 @@ def follow_cycles(crack: Crack, size: Array, seen: Array, retardation: Retardati
         float(np.asarray(v).item()) if isinstance(v, np.ndarray | float) and np.size(v) == 1 else v
         for v in crack.constants
     )
-    advance = cycle_loop.loop_for(type(crack.law).formula)
-    tips, clock = np.zeros((4, len(size))), _clock(levels[:, 2], float(seen[0]))
+    advance = cycle_loop.loop_for(crack.law.rate)
+    # Each point of a front has its own plastic zone, though it may share its size with others.
+    points = len(crack.cycles(crack.intensities(size))[0])
+    tied = crack.geometry.keeps_shape or points > len(size)
+    tips, clock = np.zeros((4, points)), _clock(levels[:, 2], float(seen[0]))
     tips[SIZE] = size[:, 0]
     track, stage = Track(crack, size, degree=1), _STAGE
     # The sizes as they are, then with each grown by a stage, then with all of them grown.
     pattern = np.column_stack([np.zeros(len(size)), np.eye(len(size)), np.ones(len(size))])
 
     while True:
-        now = tips[SIZE].copy()
+        now = tips[SIZE, : len(size)].copy()
         probes = now[:, None] * (1 + stage * pattern)
         unit = crack.intensities(probes)
         excess = crack.excess(probes, unit)
@@ -92,9 +95,9 @@ def follow_cycles(crack: Crack, size: Array, seen: Array, retardation: Retardati
         slopes = (k[..., 1:-1] - k[..., :1]) / (stage * now)
         field = np.concatenate([(k[..., 0] - slopes @ now)[..., None], slopes], axis=-1)
         before = np.append(np.log(now), clock[CYCLES])
-        stop, shape = now * (1 + stage), crack.geometry.keeps_shape
-        advance(tips, clock, stop, field, levels, rule, crack.law.lowest, shape, constants)
-        after = np.append(np.log(tips[SIZE]), clock[CYCLES])
+        stop = tips[SIZE] * (1 + stage)
+        advance(tips, clock, stop, field, levels, rule, crack.law.lowest, tied, constants)
+        after = np.append(np.log(tips[SIZE, : len(size)]), clock[CYCLES])
         if not np.isfinite(clock[CYCLES]):
             track.life[0], after[-1] = clock[CYCLES], before[-1] + clock[PASS_LENGTH]
         track.add(np.zeros(1, dtype=np.intp), np.array([before, after - before])[..., None])

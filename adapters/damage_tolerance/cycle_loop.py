@@ -67,13 +67,14 @@ def _loop(formula: Callable[..., Any], edition: int) -> Loop:
         levels: Array,
         rule: Rule,
         lowest: float,
-        keeps_shape: bool,
+        tied: bool,
         constants: tuple[Any, ...],
     ) -> None:
         """Run until a size reaches `stop`. The cycles become infinite if growth ends for good.
 
         `field` holds the cyclic and the steady K of each tip: its value where all sizes are
         zero, then its slope in each size. `levels` holds each level's peak, valley and count.
+        Tips that are `tied` stay in proportion, at the pace of the fastest.
         """
         # numba keys its cache on the closure, and would not notice a change in the formulas.
         _ = edition
@@ -83,9 +84,9 @@ def _loop(formula: Callable[..., Any], edition: int) -> Loop:
             # Equal cycles are taken together while they change the crack too little to matter.
             left = levels[level, 2] - clock[USED]
             together = left
-            for tip in range(1 if keeps_shape else count):
+            for tip in range(count):
                 size, k, steady = tips[SIZE, tip], field[0, tip, 0], field[1, tip, 0]
-                for other in range(count):
+                for other in range(field.shape[2] - 1):
                     k += field[0, tip, other + 1] * tips[SIZE, other]
                     steady += field[1, tip, other + 1] * tips[SIZE, other]
                 peak, valley = k * levels[level, 0] + steady, k * levels[level, 1] + steady
@@ -109,8 +110,12 @@ def _loop(formula: Callable[..., Any], edition: int) -> Loop:
                 tips[RATE, tip] = rate
                 if rate * together > slight:
                     together = min(together, max(np.floor(slight / rate), 1.0))
-            if keeps_shape:
-                tips[RATE, -1] = tips[RATE, 0] * tips[SIZE, -1] / tips[SIZE, 0]
+            if tied:
+                fastest = 0.0
+                for tip in range(count):
+                    fastest = max(fastest, tips[RATE, tip] / tips[SIZE, tip])
+                for tip in range(count):
+                    tips[RATE, tip] = fastest * tips[SIZE, tip]
 
             for tip in range(count):
                 tips[SIZE, tip] += together * tips[RATE, tip]

@@ -130,4 +130,4 @@ def _scatter(whole: dict[str, Array], samples: Index, part: dict[str, Array]) ->
 
 def _order(crack: Crack, size: Array) -> Order:
     rates = crack.level_rates(size, crack.intensities(size)) / size[:, None]
-    return crack.spectrum.order(rates[0] if crack.geometry.keeps_shape else rates.sum(axis=0))
+    return crack.spectrum.order(rates.sum(axis=0))

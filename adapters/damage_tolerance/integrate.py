@@ -9,7 +9,8 @@ import numpy as np
 
 from fracrel.arrays import Array, Mask
 
-from .crack import Crack, Intensities
+from ..fracture.geometries import Intensities
+from .crack import Crack
 from .track import Track
 
 _STAGES = [

@@ -4,7 +4,7 @@ import numpy as np
 
 from fracrel.arrays import Array
 
-from ..fracture.handbook import polynomial
+from ..fracture.polynomial import polynomial
 from ..fracture.roots import crossing
 from ..fracture.samples import Index
 from .crack import Crack

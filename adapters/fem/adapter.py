@@ -15,11 +15,11 @@ from fracrel.errors import InputError
 from fracrel.outcomes import FAILED, Crash, Outcome, Output
 from fracrel.settings import Folder, Measured, NoEffect, Setting
 
-from ..fracture.elliptical_cracks import Surface
+from ..fracture.geometries.centre import Centre
+from ..fracture.geometries.surface import Surface
 from ..fracture.loads.state import Load
-from ..fracture.outputs import UNITS
+from ..fracture.outputs import FRACTURE_ONLY, UNITS
 from ..fracture.samples import Resistance, Strength, one_sample
-from ..fracture.through_cracks import Centre
 from .cracks import REVISION, AnyCrack, Crack, unverified
 from .export import elastic_fields, write_vtu
 from .intensity import intensities
@@ -73,6 +73,9 @@ class CrackAdapter(Adapter):
     def fingerprint(self) -> str:
         return f"{super().fingerprint()} mesh {REVISION}"
 
+    def g_unit(self) -> str | None:
+        return super().g_unit() if self.geometry is None else UNITS["K"]
+
     def output_unit(self, output: str) -> str | None:
         return super().output_unit(output) if self.geometry is None else UNITS.get(output)
 
@@ -86,7 +89,7 @@ class CrackAdapter(Adapter):
             return ()
         x_label = "angle on the ellipse, from the surface (0°) to the deepest point (90°)"
         caption = "By the J-integral. G is the toughness less the largest value."
-        return (Chart("K along the crack front", x_label, "K (MPa√m)", series, caption=caption),)
+        return (Chart("K along the crack front", x_label, "K [MPa√m]", series, caption=caption),)
 
     def _method(self) -> dict[str, str]:
         assert self.geometry is not None
@@ -95,7 +98,7 @@ class CrackAdapter(Adapter):
         return {
             "geometry": f"{self.geometry.kind}, a {mesh} of quadratic {elements}",
             "K": "domain J-integral, checked by displacement extrapolation",
-            "failure mode": "fracture",
+            **FRACTURE_ONLY,
         }
 
     def _assess(self, x: Mapping[str, float], solve: Solve) -> Outcome:
@@ -110,8 +113,9 @@ class CrackAdapter(Adapter):
         if (size >= crack.limits(sample)).any():
             return Outcome(FAILED)
 
-        tension, bending = (np.asarray(s).item() for s in crack.stresses(sample, self.loading))
-        amounts = {"tension": tension} | ({"bending": bending} if bending else {})
+        # The first load opens the whole crack, and so gives the others' K a sign.
+        given = {name: setting(x) for name, setting in self.loading.given.items() if setting(x)}
+        amounts = {next(iter(crack.loads)): 0.0} | given
         material = Elastic(self.modulus(x), self.poisson(x))
         model = model_of(crack, x, self.refined)
         model = replace(model, loads={name: model.loads[name] for name in amounts})

@@ -1,27 +1,29 @@
 """The geometries that have a finite-element model, and the ranges over which each is verified."""
 
 from pathlib import PurePath
-from typing import Annotated, TypeAlias
+from typing import Annotated, TypeAlias, get_args
 
 import numpy as np
-from pydantic import BeforeValidator, Field, ValidationInfo
+from pydantic import BeforeValidator, ValidationInfo
 
 from fracrel.arrays import Array
 from fracrel.reading.validation import Source
 
-from ..fracture.elliptical_cracks import Surface
+from ..fracture.geometries.centre import Centre
+from ..fracture.geometries.edge import Edge
+from ..fracture.geometries.specimens import BendSpecimen
+from ..fracture.geometries.surface import Surface
 from ..fracture.optional import or_else
 from ..fracture.samples import Flags, Real, Samples
-from ..fracture.specimens import BendSpecimen
-from ..fracture.through_cracks import Centre, Edge
+from ..named import Named
 
 REVISION = 1
 """Raise it with any change that moves K, so that stored runs and tables are not reused."""
 
 PlaneCrack: TypeAlias = Centre | Edge | BendSpecimen
 Crack: TypeAlias = PlaneCrack | Surface
-AnyPlaneCrack: TypeAlias = Annotated[PlaneCrack, Field(discriminator="kind")]
-AnyCrack: TypeAlias = Annotated[Crack, Field(discriminator="kind")]
+AnyPlaneCrack: TypeAlias = Annotated[PlaneCrack, Named("kind", get_args(PlaneCrack))]
+AnyCrack: TypeAlias = Annotated[Crack, Named("kind", get_args(Crack))]
 
 
 def _beside_the_case(given: object, info: ValidationInfo) -> object:
@@ -45,12 +47,8 @@ def unverified(crack: Crack, x: Samples, size: Array) -> Flags:
         }
     flags = _within("2a/W" if isinstance(crack, Centre) else "a/W", crack.share(x, size), 0.01, 0.8)
     if isinstance(crack, BendSpecimen):
-        return {**flags, **_within("S/W", slenderness(crack, x), 2.5, 8)}
+        return {**flags, **_within("S/W", crack.slenderness(x), 2.5, 8)}
     return flags
-
-
-def slenderness(specimen: BendSpecimen, x: Samples) -> Real:
-    return 4.0 if specimen.span is None else specimen.span(x) / specimen.width(x)
 
 
 def _within(name: str, ratio: Real, low: float, high: float) -> Flags:

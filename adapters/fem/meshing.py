@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ..fracture.elliptical_cracks import Surface
+from ..fracture.geometries.centre import Centre
+from ..fracture.geometries.specimens import BendSpecimen
+from ..fracture.geometries.surface import Surface
 from ..fracture.samples import one_sample
-from ..fracture.specimens import BendSpecimen
-from ..fracture.through_cracks import Centre
 from . import plane, solid
 from .cracks import Crack
 from .model import Model
@@ -31,7 +31,6 @@ def model_of(crack: Crack, x: Mapping[str, float], refined: bool = False) -> Mod
     if isinstance(crack, BendSpecimen):
         span = 4 * width if crack.span is None else crack.span(x)
         model = plane.bend_specimen(a, width, span, section)
-        # A specimen's stress is its force over B·W.
-        return replace(model, loads={"tension": model.loads["force"] * width})
+        return replace(model, loads={"force": model.loads["force"] / crack.thickness(x)})
     build = plane.centre_crack if isinstance(crack, Centre) else plane.edge_crack
     return build(a, width, 4 * width, section)

@@ -17,20 +17,20 @@ _TRIANGLES = np.array([[0, 6, 8, 3, 7, 4], [0, 8, 2, 4, 5, 1]])
 
 
 def edge_crack(a: float, width: float, length: float, section: Section = SECTION) -> Model:
-    """A strip whose ends are free to rotate, under "tension" and outer-fibre "bending"."""
+    """A strip whose ends are free to rotate, under "stress" and outer-fibre "bending"."""
     model = _strip(a, width, length / 2, section)
     model.fixed[_node(section, -1, 0), 0] = True
     x, end = model.points[:, 0], _edges(section, section.row == section.shape[1] - 1)
-    tractions = {"tension": np.ones_like(x), "bending": 1 - 2 * x / width}
+    tractions = {"stress": np.ones_like(x), "bending": 1 - 2 * x / width}
     loads = {name: nodal_forces(LINE, model.points, end, t) for name, t in tractions.items()}
     return replace(model, loads=loads).compact()
 
 
 def centre_crack(a: float, width: float, length: float, section: Section = SECTION) -> Model:
-    """A quarter of a plate with a crack of length 2a, under "tension"."""
+    """A quarter of a plate with a crack of length 2a, under "stress"."""
     model = edge_crack(a, width / 2, length, section)
     model.fixed[:, 0] = model.points[:, 0] < 1e-9 * a
-    return replace(model, loads={"tension": model.loads["tension"]})
+    return replace(model, loads={"stress": model.loads["stress"]})
 
 
 def bend_specimen(a: float, width: float, span: float, section: Section = SECTION) -> Model:

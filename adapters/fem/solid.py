@@ -62,7 +62,7 @@ _TOP = [4, 5, 6, 7, 12, 13, 14, 15]
 def surface_crack(
     a: float, c: float, thickness: float, width: float, length: float, sweep: Sweep = SWEEP
 ) -> Model:
-    """Depth a and half-length c, under "tension" and outer-fibre "bending" that opens it."""
+    """Depth a and half-length c, under "stress" and outer-fibre "bending" that opens it."""
     section, half = sweep.section, width / 2
     box = soft_minimum(a * a / c, c * c / a, thickness - a, half - c, length / 2) / 2
     side = c + soft_minimum(thickness - a + (a + c) / 4, 0.75 * (half - c))
@@ -95,7 +95,7 @@ def surface_crack(
 
     faces = sweep.cells[:, _TOP]
     end = faces[(points[faces, 2] > heights[-2]).all(axis=1)]
-    tractions = {"tension": np.ones(len(points)), "bending": 1 - 2 * points[:, 1] / thickness}
+    tractions = {"stress": np.ones(len(points)), "bending": 1 - 2 * points[:, 1] / thickness}
     loads = {name: nodal_forces(QUADRILATERAL, points, end, t) for name, t in tractions.items()}
     front = _front(sweep, len(points), angle, tip, normal, box)
     return Model(BRICK, points, sweep.cells, fixed, loads, front).compact()

@@ -44,6 +44,17 @@ class FactorTable:
             degrees.append(spline.k)
         self._surface = NdBSpline(tuple(knots), np.ascontiguousarray(coefficients), tuple(degrees))
 
+    @classmethod
+    def from_rows(cls, depths: Array, aspects: Array, values: Array) -> "FactorTable":
+        """From a row of `values` for each pair of depth and aspect, in any order."""
+        down, row = np.unique(depths, return_inverse=True)
+        across, column = np.unique(aspects, return_inverse=True)
+        if not len(depths) == len(set(zip(row, column, strict=True))) == len(down) * len(across):
+            raise InputError("needs exactly one row for each pair of depth and a/c")
+        grid = np.empty((len(down), len(across), values.shape[1]))
+        grid[row, column] = values
+        return cls(down, grid, across)
+
     def __call__(self, *point: Array) -> Array:
         """The (k, n) factors at n depths, or at n depths and aspects."""
         held = [np.clip(v, axis[0], axis[-1]) for v, axis in zip(point, self._axes, strict=True)]

@@ -1,4 +1,4 @@
-"""The outputs that the crack adapters give."""
+"""What the crack adapters report."""
 
 UNITS = {
     **dict.fromkeys(("K", "K_a", "K_c", "K_front"), "MPa*m^0.5"),
@@ -8,4 +8,7 @@ UNITS = {
     "life": "cycle",
     "angle": "degree",
 }
-"""The unit of each that is a quantity."""
+"""The unit of each output that is a quantity."""
+
+FRACTURE_ONLY = {"failure mode": "fracture", "plastic collapse": "not checked"}
+"""How a model that only compares K with the toughness describes itself."""

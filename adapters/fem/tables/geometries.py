@@ -12,13 +12,15 @@ from pydantic import Field, PrivateAttr
 from fracrel.arrays import Array
 from fracrel.errors import InputError
 
-from ...fracture import newman_raju
-from ...fracture.elliptical_cracks import Surface
+from ...fracture.geometries import Flags, Intensities, Samples, Size
+from ...fracture.geometries.centre import Centre
+from ...fracture.geometries.edge import Edge
+from ...fracture.geometries.elliptical import finite_width
+from ...fracture.geometries.specimens import BendSpecimen
+from ...fracture.geometries.surface import Surface
+from ...fracture.geometries.through import ThroughCrack
 from ...fracture.loads.state import Load
-from ...fracture.samples import Flags, Real, Samples, Size
-from ...fracture.specimens import BendSpecimen
-from ...fracture.through_cracks import Centre, Edge, ThroughCrack
-from ..cracks import Crack, slenderness, unverified
+from ..cracks import Crack, unverified
 from .tabulated import Aspects, Depths, Tabulated
 
 if TYPE_CHECKING:
@@ -44,10 +46,10 @@ class _Plane(Tabulated, ThroughCrack):
     def _unit(self, share: Any) -> Crack:
         """The part of unit width."""
 
-    def factors(self, x: Samples, size: Array) -> tuple[Real, Real]:
+    def intensities(self, x: Samples, size: Array) -> Intensities:
         share = self.share(x, size)
-        columns = self._interpolant(share) / (1 - share) ** self._power
-        return columns[0], columns[-1]
+        k = self._interpolant(share) / (1 - share) ** self._power * np.sqrt(np.pi * size)
+        return dict(zip(self.loads, k, strict=True))
 
     def outside(self, x: Samples, size: Array) -> Flags:
         assert isinstance(self, Centre | Edge | BendSpecimen)
@@ -57,7 +59,7 @@ class _Plane(Tabulated, ThroughCrack):
 class FemEdge(_Plane, Edge):
     """An edge crack under tension and bending."""
 
-    kind: Literal["fem-edge"] = "fem-edge"  # type: ignore[assignment]
+    kind: str = "fem-edge"
 
     def _unit(self, share: Any) -> Crack:
         return Edge.model_validate({"a": share, "width": 1})
@@ -66,13 +68,10 @@ class FemEdge(_Plane, Edge):
 class FemCentre(_Plane, Centre):
     """A centre crack under tension."""
 
-    kind: Literal["fem-centre"] = "fem-centre"  # type: ignore[assignment]
+    kind: str = "fem-centre"
 
+    loads: ClassVar = {"stress": "MPa"}
     _power = 0.5
-
-    @property
-    def loads(self) -> tuple[str, ...]:
-        return ("stress",)
 
     def _unit(self, share: Any) -> Crack:
         return Centre.model_validate({"a": share / 2, "width": 1})
@@ -81,14 +80,14 @@ class FemCentre(_Plane, Centre):
 class FemBendSpecimen(_Plane, BendSpecimen):
     """Solved at the median S/W, and scaled by the bending moment for another."""
 
-    kind: Literal["fem-bend-specimen"] = "fem-bend-specimen"  # type: ignore[assignment]
+    kind: str = "fem-bend-specimen"
 
     _median: float = PrivateAttr(4.0)
 
     def prepared(self, inputs: "Inputs") -> Self:
         medians = inputs.to_physical(np.zeros((1, inputs.dimension)))
         ready = self.model_copy()
-        ready._median = round(np.asarray(slenderness(self, medians)).item(), 6)
+        ready._median = round(np.asarray(self.slenderness(medians)).item(), 6)
         return super(FemBendSpecimen, ready).prepared(inputs)
 
     @property
@@ -99,18 +98,19 @@ class FemBendSpecimen(_Plane, BendSpecimen):
         sizes = {"a": share, "width": 1, "thickness": 1, "span": self._median}
         return BendSpecimen.model_validate(sizes)
 
-    def factors(self, x: Samples, size: Array) -> tuple[Real, Real]:
-        return super().factors(x, size)[0] * slenderness(self, x) / self._median, 0.0
+    def intensities(self, x: Samples, size: Array) -> Intensities:
+        scale = self.slenderness(x) / (self._median * self.thickness(x) * self.width(x))
+        return {"force": super().intensities(x, size)["force"] * scale}
 
     def outside(self, x: Samples, size: Array) -> Flags:
-        far = np.abs(slenderness(self, x) / self._median - 1) > 0.1
+        far = np.abs(self.slenderness(x) / self._median - 1) > 0.1
         return {**super().outside(x, size), "S/W is over 10% from that of the table": far}
 
 
 class FemSurface(Tabulated, Surface):
     """Solved for a wide plate, and multiplied by Newman and Raju's finite-width factor."""
 
-    kind: Literal["fem-surface"] = "fem-surface"  # type: ignore[assignment]
+    kind: str = "fem-surface"
     code: Literal["calculix"] = "calculix"
     depths: Depths = (0.05, 0.8)
     aspects: Aspects = (0.4, 1.2)
@@ -118,8 +118,8 @@ class FemSurface(Tabulated, Surface):
     bending: bool = False
 
     @property
-    def loads(self) -> tuple[str, ...]:
-        return ("stress", "bending") if self.bending else ("stress",)
+    def loads(self) -> dict[str, str]:  # type: ignore[override]
+        return {"stress": "MPa"} | ({"bending": "MPa"} if self.bending else {})
 
     def check(self, load: Load, key: str) -> None:
         if load.bending is not None and not self.bending:
@@ -134,14 +134,14 @@ class FemSurface(Tabulated, Surface):
         depth, shape = point
         return Surface.model_validate({"a": depth, "aspect": np.exp(shape), "thickness": 1}), 1.0
 
-    def factors(self, x: Samples, size: Array) -> tuple[Real, Real]:
-        (a, c), (thickness, half_width) = size, self._room(x)
+    def intensities(self, x: Samples, size: Array) -> Intensities:
+        (a, c), (thickness, half_width) = size, self.room(x)
         columns = self._interpolant(a / thickness, np.log(a / c))
-        columns = columns * newman_raju.finite_width(c, a / thickness, half_width)
-        return columns[:2], columns[2:] if self.bending else 0.0
+        k = columns * finite_width(c, a / thickness, half_width) * np.sqrt(np.pi * a)
+        return dict(zip(self.loads, (k[:2], k[2:]), strict=False))
 
     def outside(self, x: Samples, size: Array) -> Flags:
-        (a, c), (thickness, half_width) = size, self._room(x)
+        (a, c), (thickness, half_width) = size, self.room(x)
         wide = self.model_copy(update={"width": None})
         return {
             **self._beyond_table(a / thickness, np.log(a / c)),
@@ -149,5 +149,5 @@ class FemSurface(Tabulated, Surface):
             self._beyond("the crack is longer than half the width"): c > half_width / 2,
         }
 
-    def outside_in_bending(self, x: Samples, size: Array) -> Flags:
+    def outside_under(self, x: Samples, size: Array) -> dict[str, Flags]:
         return {}

@@ -17,8 +17,7 @@ from fracrel.settings import Folder, NoEffect
 from fracrel.solver import study_folder
 
 from ...fracture.factor_table import FactorTable
-from ...fracture.geometry import Geometry
-from ...fracture.samples import Flags
+from ...fracture.geometries import Flags, Geometry
 from ..cracks import REVISION, Crack, ProgramName
 from ..model import Elastic
 from .table import Table, tabulate
@@ -76,7 +75,7 @@ class Tabulated(Geometry):
         def factors(*point: float) -> Sequence[float]:
             crack, scale = self._model_at(*point)
             model = model_of(crack, {}, self.refined)
-            model = replace(model, loads={name: model.loads[name] for name in self._solved_for})
+            model = replace(model, loads={name: model.loads[name] for name in self.loads})
             try:
                 found = intensities(model, material, solve(model, material))
             except SolverError as error:
@@ -97,7 +96,7 @@ class Tabulated(Geometry):
         return self._table.key if self._table else ""
 
     def describe(self) -> dict[str, str]:
-        described = super().describe()  # type: ignore[safe-super]
+        described = super().describe()
         source = "finite elements"
         if self._table is not None:
             solves, error = self._table.solves, self._table.error
@@ -110,10 +109,11 @@ class Tabulated(Geometry):
     @property
     def _part(self) -> str:
         """What is solved, apart from the crack's size and shape."""
-        return str(self.__dict__["kind"])
+        return self.kind
 
     @property
     def _solved_for(self) -> tuple[str, ...]:
+        """The loads, in the words that stored tables are known by."""
         return ("tension", "bending") if "bending" in self.loads else ("tension",)
 
     @property

@@ -1,1 +1,8 @@
-"""Crack growth laws, retardation, and fitting a law to tests."""
+"""Crack growth laws, retardation, and fitting a law to tests; see docs/writing-a-geometry.md."""
+
+from ..samples import Flags, Positive, Resistance, Samples, Threshold
+from .laws import Law, PowerLaw, StatedUnits
+
+__all__ = [
+    "Flags", "Law", "Positive", "PowerLaw", "Resistance", "Samples", "StatedUnits", "Threshold",
+]  # fmt: skip

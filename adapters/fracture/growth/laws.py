@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -20,10 +21,11 @@ Exponent = Annotated[Setting, Measured("", at_least=0)]
 class Law(Settings):
     """da/dN = formula(ΔK, R, a, *constants). `compression` says what a negative Kmin adds."""
 
+    law: str = ""
     compression: Literal["ignore", "include"] | None = None
 
     formula: ClassVar[Callable[..., Any]]
-    title: ClassVar[str]
+    title: ClassVar[str] = ""
 
     @abstractmethod
     def constants(self, x: Samples) -> tuple[Any, ...]:
@@ -38,9 +40,20 @@ class Law(Settings):
         return {}
 
     @property
+    def rate(self) -> Callable[..., Any]:
+        """The formula. One that is not ours is kept from closed cycles, and from negative rates."""
+        formula = type(self).formula
+        return formula if formula.__module__ == rates.__name__ else partial(_guarded, formula)
+
+    @property
     def lowest(self) -> float:
         """The K below which a cycle does no more damage."""
         return 0.0 if self.compression == "ignore" else -np.inf
+
+
+def _guarded(formula: Callable[..., Any], dk: Array, *rest: Any) -> Any:
+    # A closed cycle is given a range that any function can take, and then no growth.
+    return np.maximum(formula(np.where(dk > 0, dk, 1.0), *rest), 0) * (dk > 0)
 
 
 class StatedUnits(Law):
@@ -74,7 +87,7 @@ class PowerLaw(StatedUnits):
 
 
 class Paris(PowerLaw):
-    law: Literal["paris"] = "paris"
+    law: str = "paris"
 
     formula, title = rates.paris, "Paris"
 
@@ -83,7 +96,7 @@ class Paris(PowerLaw):
 
 
 class Walker(PowerLaw):
-    law: Literal["walker"] = "walker"
+    law: str = "walker"
     gamma: Exponent
 
     formula, title = rates.walker, "Walker"
@@ -93,7 +106,7 @@ class Walker(PowerLaw):
 
 
 class Forman(PowerLaw):
-    law: Literal["forman"] = "forman"
+    law: str = "forman"
     kc: Resistance
 
     formula, title = rates.forman, "Forman"
@@ -108,7 +121,7 @@ class Forman(PowerLaw):
 
 
 class TwoSlope(StatedUnits):
-    law: Literal["two-slope"] = "two-slope"
+    law: str = "two-slope"
     c1: Positive
     m1: Positive
     c2: Positive
@@ -136,7 +149,7 @@ _STEEL = {
 class Bs7910(Law):
     """The two-slope law with the constants for steel, `deviations` above their mean."""
 
-    law: Literal["bs7910"] = "bs7910"
+    law: str = "bs7910"
     environment: Literal["air", "sea", "sea-850mV"]
     ratio: Literal["low", "high"] = "high"
     deviations: Number
@@ -157,7 +170,7 @@ class Bs7910(Law):
 
 
 class HartmanSchijve(StatedUnits):
-    law: Literal["hartman-schijve"] = "hartman-schijve"
+    law: str = "hartman-schijve"
     d: Positive
     p: Positive
     kc: Resistance
@@ -189,7 +202,7 @@ class Sheet(Settings):
 class Nasgro(StatedUnits):
     """The threshold is named for what it is: `dk0` holds at R = 0, and `dk1` as R nears 1."""
 
-    law: Literal["nasgro"] = "nasgro"
+    law: str = "nasgro"
     compression: Literal["ignore", "include"] = "include"
     c: Positive
     n: Positive

@@ -1,17 +1,18 @@
 """Growth laws that the user supplies, as a table or as a function."""
 
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import ValidationError, field_validator, model_validator
 
 from fracrel import units
 from fracrel.arrays import Array
 from fracrel.errors import InputError
 from fracrel.reading.tables import Table, read_table
 from fracrel.reading.validation import about
-from fracrel.settings import File, Function, Number, Setting
+from fracrel.settings import File, Function, Number, Setting, Unit
 
 from ..optional import one_of
 from ..own_function import apply
@@ -21,6 +22,9 @@ from .laws import StatedUnits
 
 _RANGES = ("dK", "ΔK", "deltaK", "delta K", "delta_K")
 _RATES = ("da/dN", "dadN")
+_RATIOS = ("R", "stress ratio", "load ratio", "R ratio", "R-ratio", "ratio")
+_UNITS = {"k_unit": "MPa*m^0.5", "rate_unit": "m/cycle"}
+_UNSTATED = Unit(None, 0.0)
 
 
 class TableLaw(StatedUnits):
@@ -29,7 +33,7 @@ class TableLaw(StatedUnits):
     A file has columns dK, da/dN and perhaps R; or, with `ratios`, the rate and then ΔK at each.
     """
 
-    law: Literal["table"] = "table"
+    law: str = "table"
     file: File | None = None
     ratios: list[float] | None = None
     dk: list[float] | None = None
@@ -39,6 +43,16 @@ class TableLaw(StatedUnits):
     kc: Resistance | None = None
 
     formula, title = rates.tabulated, "table"
+
+    @field_validator(*_UNITS, mode="wrap")
+    @classmethod
+    def _left_to_the_headings(cls, given: object, validate: Callable[[object], Unit]) -> Unit:
+        try:
+            return validate(given)
+        except ValidationError:
+            if given != Unit():
+                raise
+            return _UNSTATED
 
     @model_validator(mode="after")
     def _readable(self) -> Self:
@@ -75,13 +89,16 @@ class TableLaw(StatedUnits):
         if self.file is None:
             if len(self.dk or ()) != len(self.dadn or ()):
                 raise InputError("dk and dadn must be equally long")
-            scales = self.k_unit.scale, self.rate_unit.scale
+            scales = [self._scale(key, None) for key in _UNITS]
             return {None: _rising(np.array([self.dk, self.dadn]).T * scales)}
-        table = read_table(self.file, expect=(*_RANGES, *_RATES, "R"))
+        table = read_table(self.file, expect=(*_RANGES, *_RATES, *_RATIOS))
+        if not len(table):
+            raise InputError(f"{table.name} has a header, but no rows")
         curves: dict[float | None, Array]
         if self.ratios is None:
             points = self._points(table, _named(table, _RANGES), _named(table, _RATES))
-            r = table.numbers("R") if "R" in table else None
+            ratio = _named(table, _RATIOS)
+            r = table.numbers(ratio, "") if ratio in table else None
             curves = {None: points} if r is None else {v: points[r == v] for v in np.unique(r)}
         elif len(set(self.ratios)) == len(self.ratios) == table.width - 1:
             by_ratio = sorted(enumerate(self.ratios, 1), key=lambda column: column[1])
@@ -107,25 +124,33 @@ class TableLaw(StatedUnits):
 
     def _points(self, table: Table, dk: str | int, dadn: str | int) -> Array:
         columns = []
-        for name, unit, own in (dk, self.k_unit, "MPa*m^0.5"), (dadn, self.rate_unit, "m"):
+        for name, key in zip((dk, dadn), _UNITS, strict=True):
+            values, heading = table.numbers(name), table.unit(name)
             with about(table.name):
-                heading = table.unit(name)
-                scale = unit.scale if heading is None else units.factor(heading, own)
-            columns.append(table.numbers(name) * scale)
+                columns.append(values * self._scale(key, heading))
         return np.column_stack(columns)
+
+    def _scale(self, key: str, heading: str | None) -> float:
+        """The size of the unit that a column's heading gives, or else the setting `key`."""
+        unit: Unit = getattr(self, key)
+        if heading is None and unit == _UNSTATED:
+            raise InputError(f'{key} is missing; give a unit such as "{_UNITS[key]}"')
+        scale = unit.scale if heading is None else units.factor(heading, _UNITS[key])
+        if key in self.model_fields_set and not np.isclose(scale, unit.scale, 1e-9, 0):
+            raise InputError(f"a heading says {heading}, but {key} says {unit.text}")
+        return scale
 
 
 def _own_rate(dk: Array, r: Array, a: Array, law: "FunctionLaw", *parameters: Real) -> Array:
     keywords = dict(zip(law.parameters, parameters, strict=True))
-    # Closed cycles are given a range that any function can take, and then no growth.
-    rate = apply(law.function, np.where(dk > 0, dk, 1.0) / law.k_unit.scale, r, **keywords)[0]
-    return np.asarray(np.maximum(rate, 0) * law.rate_unit.scale * (dk > 0))
+    rate = apply(law.function, dk / law.k_unit.scale, r, **keywords)[0]
+    return np.asarray(rate * law.rate_unit.scale)
 
 
 class FunctionLaw(StatedUnits):
     """da/dN from `function(dk, r)`, with `parameters` as further keywords."""
 
-    law: Literal["function"] = "function"
+    law: str = "function"
     function: Function
     parameters: dict[str, Number] = {}  # noqa: RUF012
     kc: Resistance | None = None

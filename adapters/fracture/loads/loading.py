@@ -15,14 +15,13 @@ from pydantic import (
     model_validator,
 )
 
-from fracrel import units
 from fracrel.arrays import Array
 from fracrel.errors import InputError
 from fracrel.settings import File, Measured, Number, Setting, Settings
 
 from ..optional import one_of, or_else
 from ..samples import Positive, Samples, rows
-from .files import LOAD_UNITS, Pattern, read_block_file, read_history
+from .files import Pattern, read_block_file, read_history
 from .spectrum import Spectrum
 from .state import Load
 
@@ -83,15 +82,14 @@ class Loading(Load):
     @cached_property
     def reference(self) -> Load:
         """The load that the pattern multiplies. A file in stated units brings its own."""
-        if self._filed is None or (kind := self._filed.kind) is None:
+        if self._filed is None or self._filed.kind is None:
             return self
         if self.given:
             raise InputError(
                 f"the file's loads are in {self._filed.unit} already, so leave out "
                 f"{' and '.join(self.given)}; to multiply them, use scale"
             )
-        size = units.factor(self._filed.unit, LOAD_UNITS[kind])
-        return Load.model_construct(**{kind: Setting(size)})  # type: ignore[arg-type]
+        return self.one(self._filed.unit)
 
     def spectrum(self, x: Samples, ordered: bool = False) -> Spectrum:
         """The pattern; a long one is condensed unless each cycle is wanted in its order."""

@@ -115,7 +115,7 @@ def test_one_specimen_gives_constants_and_says_so(capsys, tmp_path):
         ("Specimen,N,a [mm]", ["--range", "100"], "--range"),
         ("Specimen,N,a [mm]", ["--range", "1 kN"], "wrong dimension"),
         ("Specimen,N,a [mm]", ["--range", "100 MPa", "--width", "30 mm"], "does not fit"),
-        ("Specimen,N,depth [mm]", ["--range", "100 MPa"], "needs columns named"),
+        ("Specimen,N,Δa [mm]", ["--range", "100 MPa"], "is not a itself"),
         ("Specimen,N,a [mm]", ["--range", "1 kN", "--geometry", "compact-specimen"], "width"),
     ],
 )

@@ -19,7 +19,7 @@ from fracrel_adapters.calculix import Calculix
 from fracrel_adapters.fem import plane, solid
 from fracrel_adapters.fem.intensity import intensities
 from fracrel_adapters.fem.model import Elastic
-from fracrel_adapters.fracture import newman_raju
+from fracrel_adapters.fracture.geometries import surface as newman_raju
 from fracrel_adapters.scikit_fem import ScikitFem
 
 needs_skfem = pytest.mark.skipif(not find_spec("skfem"), reason="scikit-fem is not installed")
@@ -86,7 +86,7 @@ def test_k_is_smooth_enough_for_a_finite_difference():
 def test_k_along_a_surface_crack_follows_newman_and_raju(a, c):
     outcome = run(Calculix, {"kind": "surface", "a": "a", "c": c, "thickness": 1}, a)
     out = outcome.outputs
-    y, _ = newman_raju.surface(np.array(a), np.array(c), 1, 1e6, np.radians(out["angle"]))
+    y, _ = newman_raju.factors(np.array(a), np.array(c), 1, 1e6, np.radians(out["angle"]))
     assert out["K_front"] == pytest.approx(y * np.sqrt(np.pi * a), rel=0.035)
     assert (out["K_c"], out["K_a"]) == (out["K_front"][0], out["K_front"][-1])
     assert out["K"] == max(out["K_front"])
@@ -138,13 +138,13 @@ def test_a_surface_crack_outside_the_verified_range_says_so():
 @needs_skfem
 def test_a_solution_that_the_two_ways_disagree_on_gives_no_k():
     model, material = plane.edge_crack(0.3, 1, 4), Elastic()
-    u = scikit_fem.solve(model, material)["tension"]
+    u = scikit_fem.solve(model, material)["stress"]
     front = replace(model.front, distance=model.front.distance * 1.5)
     with pytest.raises(SolverError, match=r"differ by 1[789]%"):
-        intensities(replace(model, front=front), material, {"tension": u})
+        intensities(replace(model, front=front), material, {"stress": u})
     for wrong in (0 * u, np.nan * u):
         with pytest.raises(SolverError, match="zero, or not finite"):
-            intensities(model, material, {"tension": wrong})
+            intensities(model, material, {"stress": wrong})
 
 
 def test_both_ways_recover_k_from_the_exact_tip_field():
@@ -153,7 +153,7 @@ def test_both_ways_recover_k_from_the_exact_tip_field():
     r, angle = np.hypot(x, y), np.arctan2(y, x)
     size = 12 * 1.25 / 1000 * np.sqrt(r / (2 * np.pi)) * (2 - np.cos(angle))
     u = size[:, None] * np.column_stack([np.cos(angle / 2), np.sin(angle / 2)])
-    found = intensities(model, material, {"tension": u})["tension"]
+    found = intensities(model, material, {"stress": u})["stress"]
     assert [*found.k, *found.extrapolated] == pytest.approx([12, 12], rel=5e-3)
 
 
@@ -166,7 +166,7 @@ def test_solid_meshes_keep_their_topology_and_fill_the_plate(aspect, depth, room
     _, volumes = model.element.gradients(model.points[model.cells])
     assert volumes.min() > 0
     assert volumes.sum() == pytest.approx(room * c * t * 5 * (c + t))
-    assert model.loads["tension"].sum() == pytest.approx(room * c * t)
+    assert model.loads["stress"].sum() == pytest.approx(room * c * t)
 
 
 @settings(deadline=None, derandomize=True, max_examples=25)

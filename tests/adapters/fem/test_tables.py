@@ -14,13 +14,16 @@ from fracrel.inputs import Inputs
 from fracrel.inputs.distributions import Normal
 from fracrel.solver import working_in
 from fracrel_adapters.fem.tables import table
+from fracrel_adapters.fracture.geometries import check_geometry
 from fracrel_adapters.sif import Sif
 
 INPUTS = Inputs({"a": Normal(mean=0.3, std=0.01)})
 
 
 def sif(geometry, loading):
-    return Sif(geometry={"a": "a", **geometry}, loading=loading, toughness=50).bind(INPUTS)
+    solver = Sif(geometry={"a": "a", **geometry}, loading=loading, toughness=50).bind(INPUTS)
+    check_geometry(solver.geometry, INPUTS)
+    return solver
 
 
 def factor(solver, a, output="K"):
@@ -73,6 +76,7 @@ def test_life_on_the_table_matches_life_on_the_handbook_formula(tmp_path):
         solver = cloudpickle.loads(cloudpickle.dumps(on_table.solver.bind(on_table.inputs)))
     assert len(list(tmp_path.glob("tables/*.json"))) == 1
     assert "17 solves by calculix; estimated interpolation error" in solver.describe()["geometry"]
+    check_geometry(solver.geometry, on_table.inputs)
     x = {"c": 0.9, "s": 80.0}
     life = on_formula.solver.bind(on_formula.inputs).run(x).outputs["life"]
     assert solver.run(x).outputs["life"] == pytest.approx(life, rel=0.01)

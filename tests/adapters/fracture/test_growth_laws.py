@@ -6,7 +6,7 @@ from pydantic import TypeAdapter
 from pytest import approx
 
 from fracrel.errors import InputError
-from fracrel_adapters.damage_tolerance.adapter import AnyLaw
+from fracrel_adapters.catalogue import AnyLaw
 from fracrel_adapters.fracture.growth import rates, retardation
 
 KSI, INCH, NEWTONS = 1.0988434941, 0.0254, 1000**-0.5
@@ -23,7 +23,7 @@ build = TypeAdapter(AnyLaw).validate_python
 def rate(settings, dk, r=0.0, a=0.01):
     law, k_max = build(settings), np.asarray(dk) / (1 - np.asarray(r))
     cycle = rates.cycle(k_max, k_max - dk, law.lowest)
-    return type(law).formula(*cycle, np.asarray(a), *law.constants({}))
+    return law.rate(*cycle, np.asarray(a), *law.constants({}))
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,8 @@ from scipy.special import ellipe
 from fracrel.errors import InputError
 from fracrel.outcomes import FAILED
 from fracrel_adapters.damage_tolerance import DamageTolerance
-from fracrel_adapters.fracture import handbook, newman_raju
 from fracrel_adapters.fracture.assessment import reference_stress
+from fracrel_adapters.fracture.geometries.surface import factors as newman_raju
 from fracrel_adapters.sif import Sif
 
 CLOSE = 1e-5
@@ -129,14 +129,15 @@ def test_elliptical_cracks(a, c, surface, bending, corner, embedded):
 
 
 def test_along_the_front_of_a_surface_crack():
-    both = newman_raju.surface(np.array(5.0), np.array(10.0), 10, 50, np.pi / 4)
+    both = newman_raju(np.array(5.0), np.array(10.0), 10, 50, np.pi / 4)
     assert both == approx((0.940261, 0.475622), CLOSE)
 
 
 @pytest.mark.parametrize(("aspect", "irwin"), [(1, 0.636620), (0.5, 0.825726), (0.2, 0.951926)])
 def test_an_embedded_crack_in_a_large_body_is_irwins(aspect, irwin):
     assert 1 / ellipe(1 - aspect**2) == approx(irwin, CLOSE)
-    y = newman_raju.embedded(np.array(aspect), np.array(1.0), 1e6, 1e6, TIPS)
+    crack = {"kind": "embedded", "a": aspect, "c": 1, "thickness": 1e6}
+    y = [factor(crack, output=tip) for tip in ("K_a", "K_c")]
     assert y == approx([irwin, irwin * aspect**0.5], 8e-4)
 
 
@@ -157,6 +158,7 @@ def test_reference_stresses(formula, share, values):
 
 
 SURFACE = {"kind": "surface", "a": 5, "c": 10, "thickness": 10}
+EMBEDDED = SURFACE | {"kind": "embedded"}
 
 
 @pytest.mark.parametrize(
@@ -173,7 +175,10 @@ SURFACE = {"kind": "surface", "a": 5, "c": 10, "thickness": 10}
         (SURFACE | {"width": 100, "reference": "pin-ended"}, {"stress": 100}, 184.990),
         (SURFACE | {"width": 30, "reference": "sattari-far"}, {"stress": 100}, 113.168),
         (SURFACE | {"kind": "corner", "width": 15}, {"stress": 100}, 150),
-        (SURFACE | {"kind": "embedded", "a": 2.5}, {"stress": 100}, 133.333),
+        (EMBEDDED | {"a": 2.5, "reference": "restrained"}, {"stress": 100}, 133.333),
+        # By hand, with α = 0.35 and D = 0.6325; an endless flaw has the net section's.
+        (EMBEDDED | {"a": 7, "c": 20, "thickness": 20}, {"stress": 100}, 192.7126),
+        (EMBEDDED | {"a": 2, "c": 1e8, "width": 1e9}, {"stress": 100}, 100 / 0.6),
         ({"kind": "hole", "a": 1, "radius": 1, "width": 8, "cracks": 2}, {"stress": 100}, 200),
         # The limit loads of a bent ligament, and of one pulled off centre.
         ({"kind": "bend-specimen", "a": 1, "width": 2, "thickness": 1}, {"force": 1}, 8),
@@ -220,6 +225,7 @@ def test_the_limit_in_bending_is_reported_only_under_bending():
     deep = SURFACE | {"a": 9}
     assert run(deep, stress=1).warnings == ()
     assert "in bending" in run(deep, bending=1).warnings[0]
+    assert "between the tips" in run(SURFACE | {"a": 7.5, "c": 75}, bending=1).warnings[0]
 
 
 def test_a_crack_that_severs_the_part_has_failed():
@@ -244,9 +250,8 @@ def test_what_has_no_solution_is_refused(geometry, loading, words):
 
 def test_a_table_of_factors_follows_the_formula_that_made_it(tmp_path):
     depths = np.linspace(0.05, 0.7, 27)
-    rows = np.column_stack(
-        [50 * depths, handbook.edge_tension(depths), handbook.edge_bending(depths)]
-    )
+    strips = [{"kind": "edge", "width": 1, "a": a} for a in depths]
+    rows = np.array([(50 * s["a"], factor(s), factor(s, "bending")) for s in strips])
     np.savetxt(tmp_path / "y.csv", rows, delimiter=";", header="a [mm];Y;Yb", comments="")
     from_file = {"kind": "table", "section": 0.05, "file": tmp_path / "y.csv", "a": 0.0156}
     listed = from_file | {"file": None, "depths": depths.tolist(), "y": rows[:, 1].tolist()}
@@ -260,7 +265,7 @@ def test_a_table_of_factors_follows_the_formula_that_made_it(tmp_path):
 def test_a_table_over_depth_and_shape(tmp_path):
     grid = np.meshgrid(np.linspace(0.1, 0.7, 7), np.linspace(0.4, 1, 7))
     depth, aspect = (axis.ravel() for axis in grid)
-    y, _ = newman_raju.surface(depth, depth / aspect, 1, 1e9, TIPS[:, None])
+    y, _ = newman_raju(depth, depth / aspect, 1, 1e9, TIPS[:, None])
     rows = np.column_stack([depth, aspect, *y])
     np.savetxt(tmp_path / "y.txt", rows, header="a/t a/c Y Yc", comments="")
     table = {"kind": "table", "file": tmp_path / "y.txt", "section": 1, "a": 0.33, "aspect": 0.67}

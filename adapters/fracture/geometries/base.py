@@ -1,0 +1,126 @@
+"""What growth and assessment ask of a cracked geometry.
+
+`size` has a row for each size that grows, a or else a and c, and a column for each sample.
+"""
+
+from abc import abstractmethod
+from collections.abc import Collection, Mapping, Sequence
+from typing import TYPE_CHECKING, ClassVar, Self, TypeAlias
+
+import numpy as np
+
+from fracrel.arrays import Array
+from fracrel.errors import InputError
+from fracrel.settings import Settings
+
+from ..loads.state import Amounts, Load
+from ..samples import Flags, Real, Samples, Size, one_sample, rows
+
+if TYPE_CHECKING:
+    from fracrel.inputs import Inputs
+
+Intensities: TypeAlias = Mapping[str, Array]
+"""K for one unit of each load, with a row for each size's tip. A crack of one size may have a row
+for each of several points on its front, such as a plate's two faces; the worst of them governs."""
+
+WIDE = 1e6
+"""The width of a plate for which none is given, in m."""
+
+FACES = np.array([[1.0], [-1.0]])
+"""The sign of a bending stress on each face of a plate."""
+
+
+class Geometry(Settings):
+    """A crack of initial size `a` in a part: its K, reference stress and range of validity."""
+
+    kind: str = ""
+    a: Size
+
+    loads: ClassVar[Mapping[str, str]] = {"stress": "MPa"}
+    """The name and unit of each load. It is a property where the settings decide them."""
+
+    stride: ClassVar[float] = 1.0
+    """The most that ln(size) may grow in one step without missing a feature of K."""
+
+    finite_past_limits: ClassVar[bool] = False
+    """Whether the formulas may be asked about a crack that has left no ligament."""
+
+    @abstractmethod
+    def room(self, x: Samples) -> Sequence[Real]:
+        """The value of each size at which the ligament is gone."""
+
+    @abstractmethod
+    def intensities(self, x: Samples, size: Array) -> Intensities:
+        """K in MPa√m for one unit of each load."""
+
+    @abstractmethod
+    def reference_stress(self, x: Samples, size: Array, load: Amounts) -> Array:
+        """The stress that the yield strength divides to give Lr, under so much of every load."""
+
+    def outside(self, x: Samples, size: Array) -> Flags:
+        """The ranges of validity that the crack has left."""
+        return {}
+
+    def outside_under(self, x: Samples, size: Array) -> Mapping[str, Flags]:
+        """The further ranges that matter only under one load, by its name."""
+        return {}
+
+    def describe(self) -> dict[str, str]:
+        """The solutions used, under "geometry" and "reference stress"."""
+        return {"geometry": self.kind or type(self).__name__, "reference stress": "its own"}
+
+    def initial(self, x: Samples) -> Array:
+        """The sizes before any growth."""
+        return rows(x, self.a(x))
+
+    @property
+    def keeps_shape(self) -> bool:
+        """Whether the sizes stay in proportion, at the pace of the faster."""
+        return False
+
+    def after_breakthrough(self) -> "Geometry | None":
+        """The crack of length c that grows on once a has reached its limit, if one does."""
+        return None
+
+    def check(self, load: Load, key: str) -> None:
+        """Refuse a load for which there is no solution."""
+        takes = " or ".join(dict.fromkeys(name.partition("[")[0] for name in self.loads))
+        if not load.given:
+            raise InputError(f"{key}: give its {takes}")
+        for name in load.given:
+            if name not in self.loads:
+                raise InputError(f"{key}.{name}: this geometry has a solution only for {takes}")
+
+    def prepared(self, inputs: "Inputs") -> Self:
+        """This geometry ready to run, once its settings are bound to the inputs."""
+        x = one_sample({**dict.fromkeys(inputs.names, np.nan), **inputs.constants})
+        for name, value, limit in zip("ac", self.initial(x), self.limits(x), strict=False):
+            if value >= limit:
+                raise InputError(
+                    f"geometry: the crack does not fit; {name} is {value[0] * 1e3:g} mm, "
+                    f"and the ligament is gone at {limit[0] * 1e3:g} mm"
+                )
+        return self
+
+    def limits(self, x: Samples) -> Array:
+        """The room, with a column for each sample."""
+        return rows(x, *self.room(x))
+
+    def held(self, size: Array, limits: Array) -> Array:
+        """The sizes at which to take the formulas: an integrator looks past the ligament's end."""
+        return size if self.finite_past_limits else np.minimum(size, limits * (1 - 1e-9))
+
+    def warnings(self, x: Samples, size: Array, acting: Collection[Amounts]) -> Flags:
+        """All the ranges left under some states of load."""
+        found = dict(self.outside(x, size))
+        for name, flags in self.outside_under(x, size).items():
+            acts = rows(x, *(load.get(name, 0.0) for load in acting)).any(axis=0)
+            found |= {text: at & acts for text, at in flags.items()}
+        return found
+
+
+def intensity(unit: Intensities, load: Amounts) -> Array:
+    """K = Σ amount × K(load), with a row for each tip or point of the front."""
+    first, *rest = (np.multiply(unit[name], amount) for name, amount in load.items())
+    total: Array = sum(rest, first)
+    return total if total.ndim > 1 else total[None]
