@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..command.errors import Unreadable
-from .deck import Card, element_types, named, node_numbers, node_sets, steps
+from .deck import Card, element_sets, element_types, named, node_numbers, node_sets, steps
 
 SEGMENTS = 180  # An axisymmetric model is solved as two degrees of its ring.
 
@@ -72,6 +72,22 @@ class Analysis:
     @cached_property
     def node_sets(self) -> dict[str, list[int]]:
         return node_sets(self.cards)
+
+    @cached_property
+    def element_sets(self) -> dict[str, list[int]]:
+        return element_sets(self.cards)
+
+    @cached_property
+    def clamped(self) -> list[int]:
+        """The nodes that are held against turning, in any step."""
+        held: dict[str, set[int]] = {}
+        for line in (line for card in named(self.cards, "*BOUNDARY") for line in card.data):
+            if span := [int(entry) for entry in line.fields[1:3] if entry.isdecimal()]:
+                turns = {4, 5, 6}.intersection(range(span[0], span[-1] + 1))
+                held.setdefault(line.fields[0], set()).update(turns)
+        places = (place for place, turns in held.items() if turns)
+        sets = self.node_sets
+        return sorted({n for p in places for n in ([int(p)] if p.isdecimal() else sets.get(p, []))})
 
     def has_elements(self, *families: str) -> bool:
         """Whether the name of any type of element starts so."""

@@ -2,7 +2,8 @@
 
 import posixpath
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -118,15 +119,29 @@ def node_numbers(cards: Iterable[Card]) -> list[int]:
 
 def node_sets(cards: Sequence[Card]) -> dict[str, list[int]]:
     """Each set's nodes, as often as they are listed. What is malformed is left to the solver."""
+    return _sets(cards, "NSET", "*NODE", lambda card: node_numbers([card]))
+
+
+def element_sets(cards: Sequence[Card]) -> dict[str, list[int]]:
+    """Each set's elements, likewise."""
+    return _sets(cards, "ELSET", "*ELEMENT", lambda card: [e.number for e in elements([card])])
+
+
+def _sets(
+    cards: Sequence[Card], kind: str, defining: str, numbers: Callable[[Card], list[int]]
+) -> dict[str, list[int]]:
+    new = {id(card): numbers(card) for card in named(cards, defining)}
+    defined = set().union(*new.values())
     sets: dict[str, list[int]] = {}
-    defined = set(node_numbers(cards))
-    for card in named(cards, "*NODE", "*NSET"):
+    for card in named(cards, defining, f"*{kind}"):
         options = card.options
-        if "NSET" not in options:
+        if kind not in options:
             continue
-        members = sets.setdefault(options["NSET"], [])
-        for line in card.data:
-            fields = line.fields[:1] if card.keyword == "*NODE" else line.fields
+        members = sets.setdefault(options[kind], [])
+        if card.keyword == defining:
+            members += new[id(card)]
+            continue
+        for fields in (line.fields for line in card.data):
             if "GENERATE" not in options:
                 for entry in fields:
                     members += [int(entry)] if entry.isdecimal() else sets.get(entry, [])
@@ -137,16 +152,27 @@ def node_sets(cards: Sequence[Card]) -> dict[str, list[int]]:
     return sets
 
 
-def elements(cards: Iterable[Card]) -> Iterator[tuple[str, Line, list[int]]]:
-    """Each element's type, last line and nodes."""
+def repeated(members: Iterable[int]) -> tuple[int, int] | None:
+    """A member that is listed more than once, and how often."""
+    return next((top for top in Counter(members).most_common(1) if top[1] > 1), None)
+
+
+class Element(NamedTuple):
+    number: int
+    kind: str
+    line: Line  # the last of its lines
+    nodes: list[int]
+
+
+def elements(cards: Iterable[Card]) -> Iterator[Element]:
     for card in named(cards, "*ELEMENT"):
         kind = card.options.get("TYPE", "")
         solid = re.search(r"C3D(\d+)", kind)
         entries: list[int] = []
         for line in card.data:
             entries += [int(entry) for entry in line.fields if entry.isdecimal()]
-            if not solid or len(entries) > int(solid[1]):
-                yield kind, line, entries[1:]
+            if len(entries) > (int(solid[1]) if solid else 0):
+                yield Element(entries[0], kind, line, entries[1:])
                 entries = []
 
 

@@ -77,7 +77,7 @@ class Result(Settings):
         return self.axes or "global"
 
     def read(self, solution: Solution) -> float:
-        blocks = solution.blocks(self.file, of_modes=self.is_of_modes)
+        blocks = solution.blocks(self.file, confirmed="buckling factor" in self.headings)
         found = [block for block in blocks if block.name.lower() in self.headings]
         if not found:
             raise Unreadable(self._missing(blocks))
@@ -139,11 +139,7 @@ class Result(Settings):
     def _values(self, tables: list[Block], solution: Solution) -> Array:
         block = self._table(tables)
         rows = np.ones(len(block.numbers), dtype=bool)
-        if (
-            not block.by_element
-            and block.numbers.all()
-            and block.set in solution.analysis.node_sets
-        ):
+        if block.set and not block.by_element and block.numbers.all():
             # A generated set also prints zeros for the numbers that no node has.
             rows = np.isin(block.numbers, solution.analysis.nodes)
         if self.file == "frd" and self.set:

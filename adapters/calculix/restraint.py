@@ -61,10 +61,10 @@ def _probe(
     model: list[Card], each: list[list[Card]], run: Run, force: float = _FORCE
 ) -> bool | None:
     cells = list(elements(model))
-    nodes = np.array(sorted({node for _, _, nodes in cells for node in nodes} - {0}))
+    nodes = np.array(sorted({node for cell in cells for node in cell.nodes} - {0}))
     if not nodes.size:
         return None
-    axisymmetric = any(kind.startswith("CAX") for kind, _, _ in cells)
+    axisymmetric = any(cell.kind.startswith("CAX") for cell in cells)
     forces = np.zeros((len(nodes), 3))
     loaded = forces[:: 1 + len(nodes) // _MOST_LOADED]
     # Multiples of the golden ratio: uneven, and the same every time.

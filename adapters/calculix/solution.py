@@ -6,10 +6,6 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Literal
 
-import numpy as np
-
-from fracrel.arrays import Mask
-
 from ..command.errors import Unreadable
 from . import buckling, messages
 from .analysis import FILES, Analysis, Step
@@ -19,8 +15,6 @@ from .program import Run
 from .quantities import headings
 from .results import Block, read_dat, read_frd
 from .results.block import Axes, real
-
-_IMBALANCE = 1e-3  # Of the largest force; the solver's own tolerance is five times that of a mean.
 
 
 class Solution:
@@ -34,26 +28,34 @@ class Solution:
         # Grounded springs take forces that no node shows.
         forces = forces and analysis.has_elements("B") and not analysis.has_elements("SPRING1")
         run.solve(marked_deck(analysis, axes if analysis.has_local_axes else (), forces=forces))
-        self._skipped_modes: set[int] = set()
 
-    def blocks(self, file: Literal["dat", "frd"], *, of_modes: bool = False) -> list[Block]:
-        """A file's tables. Those `of_modes` are given once any buckling step is confirmed."""
-        if of_modes and self.confirmed_dat != self._printed:
-            return self._placed(self.confirmed_dat) if file == "dat" else self._frd
-        return [b for b in self._dat if b.set != EVERY_NODE] if file == "dat" else self._frd
+    def blocks(self, file: Literal["dat", "frd"], *, confirmed: bool = False) -> list[Block]:
+        """A file's tables. To have the buckling factors `confirmed` costs further solves."""
+        if file == "frd":
+            return self._frd
+        blocks = self._placed(self.confirmed_dat) if confirmed else self._dat
+        return [block for block in blocks if block.set != EVERY_NODE]
 
     def end(self, step: Step) -> float | None:
         """The total time at the end of a step, if the .sta file lists its increments."""
         return self._ends.get(step.number)
 
     def has_true_modes(self, step: Step) -> bool:
-        return step.number not in self._skipped_modes
+        """Whether the modes that it printed belong to the true factors, if it finds buckling."""
+        if not step.has("*BUCKLE"):
+            return True
+        return buckling.agree(
+            *(buckling.factors(t, step) for t in (self._printed, self.confirmed_dat))
+        )
 
-    def unbalanced(self, step: int) -> Mask:
-        """For each global axis, whether the forces on all nodes ever fail to sum to zero."""
-        tables = [b.values[:, :3] for b in self._dat if b.set == EVERY_NODE and b.step == step]
-        sums = [np.abs(forces.sum(axis=0)) > _IMBALANCE * np.abs(forces).max() for forces in tables]
-        return np.array([np.zeros(3, dtype=bool), *sums]).any(axis=0).reshape(3)
+    def forces(self, step: int) -> list[Block]:
+        """The forces at every node in each increment of a step, if they were asked for."""
+        return [block for block in self._dat if block.set == EVERY_NODE and block.step == step]
+
+    def doubt(self, reason: str) -> None:
+        """Refuse a result that may be wrong, unless the user accepts the reason."""
+        if messages.unaccepted([reason], self.run.program.accepted):
+            raise Unreadable(f"{reason}. {messages.HOW_TO_ACCEPT}")
 
     def warnings(self) -> tuple[str, ...]:
         """Each once, but for those that the user accepts."""
@@ -72,13 +74,10 @@ class Solution:
             printed = buckling.factors(text, step)
             true = buckling.confirmed(self.analysis, step, printed, check)
             if true is None:
-                if messages.unaccepted([buckling.UNCONFIRMED], check.program.accepted):
-                    raise Unreadable(f"{buckling.UNCONFIRMED}. {messages.HOW_TO_ACCEPT}")
+                self.doubt(buckling.UNCONFIRMED)
                 continue
             text = buckling.with_factors(text, place, true)
             self.notes += [buckling.REVERSED] if true[0] < 0 else []
-            if not buckling.agree(printed, true):
-                self._skipped_modes.add(step.number)
         return text
 
     @cached_property

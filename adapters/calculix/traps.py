@@ -2,12 +2,11 @@
 
 import math
 import re
-from collections import Counter
 
 from fracrel.errors import InputError
 from fracrel.reading.numbers import as_number
 
-from .deck import Card, Line, elements, named, node_sets, steps
+from .deck import Card, Line, element_sets, elements, named, node_sets, repeated, steps
 
 LONGEST_NUMBER = 20
 
@@ -30,8 +29,11 @@ def check(cards: list[Card], name: str) -> None:
         if not card.options.keys() & {"USER", "SUBMODEL"}:
             for line in card.data:
                 _check_load(line)
-    _check_loaded_sets(cards)
-    for kind, line, nodes in elements(cards):
+    if loads := named(cards, "*CLOAD", "*CFLUX"):
+        _check_loaded_sets(loads, node_sets(cards), "node")
+    if loads := named(cards, "*DLOAD", "*DFLUX"):
+        _check_loaded_sets(loads, element_sets(cards), "element")
+    for _, kind, line, nodes in elements(cards):
         if kind.startswith(("CPE", "CPS", "CAX")) and len(set(nodes)) < len(nodes):
             raise line.fault(
                 f"CalculiX pins a node that is repeated in a {kind}; collapse the element with "
@@ -71,13 +73,10 @@ def _check_load(line: Line) -> None:
         raise line.fault("CalculiX would ignore what follows the load; is it a decimal comma?")
 
 
-def _check_loaded_sets(cards: list[Card]) -> None:
-    sets = node_sets(cards)
-    for card in named(cards, "*CLOAD", "*CFLUX"):
-        for line in card.data:
-            for node, count in Counter(sets.get(line.fields[0], ())).most_common(1):
-                if count > 1:
-                    raise line.fault(
-                        f"set {line.fields[0]} lists node {node} {count} times, "
-                        "and CalculiX would load it as often"
-                    )
+def _check_loaded_sets(loads: list[Card], sets: dict[str, list[int]], member: str) -> None:
+    for line in (line for card in loads for line in card.data):
+        if twice := repeated(sets.get(line.fields[0], ())):
+            raise line.fault(
+                f"set {line.fields[0]} lists {member} {twice[0]} {twice[1]} times, "
+                "and CalculiX would load it as often"
+            )

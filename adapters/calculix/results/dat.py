@@ -135,7 +135,11 @@ def _table(now: Block, title: str, rows: str) -> Block:
     columns = tuple(filter(None, map(str.strip, listed.split(","))))
     if "ndof" in title:
         columns = ("vx", "vy", "vz", "rx", "ry", "rz")
-    return replace(now, name=name, columns=_UNNAMED_COLUMNS.get(name, columns), text=rows)
+    # A member that a set lists twice is printed twice.
+    parse = _unique_rows if now.set else _rows
+    return replace(
+        now, name=name, columns=_UNNAMED_COLUMNS.get(name, columns), text=rows, parse=parse
+    )
 
 
 def _surface_row(now: Block, words: str, row: str) -> Iterator[Block]:
@@ -160,6 +164,10 @@ def _mode_rows(results: dict[str, slice], rows: str, diameter: int | None) -> It
                 columns = _MOTIONS if taken.start == -len(_MOTIONS) else ()
                 parse = partial(_rows, taken=taken)
                 yield Block(name, columns, row, parse, mode=numbers[-1], nodal_diameter=diameter)
+
+
+def _unique_rows(text: str) -> Rows:
+    return _rows("\n".join(dict.fromkeys(text.splitlines())))
 
 
 def _rows(text: str, taken: slice = slice(None)) -> Rows:

@@ -198,3 +198,21 @@ def test_a_user_beam_has_six_motions_and_no_true_reactions(tmp_path):
 
 def test_a_regular_expression_sees_only_the_decks_own_tables(tmp_path):
     assert run(tmp_path, BAR, {"regex": r"and time +\S+\s+(\d+)"}).g == 2
+
+
+def test_a_member_that_a_set_lists_twice_counts_once_or_is_refused(tmp_path):
+    sets = "*NSET, NSET=HELD\nROOT, 1\n*ELSET, ELSET=TWICE\nEALL, 1\n"
+    prints = "*NODE PRINT, NSET=HELD, TOTALS=YES\nRF\n*EL PRINT, ELSET=TWICE, TOTALS=YES\nEVOL"
+    deck = MODEL + sets + step(PULLED, prints)
+    sums = [{"result": "RF", "component": "x", "pick": "sum"}, {"result": "EVOL", "pick": "sum"}]
+    assert read(tmp_path, deck, sums) == pytest.approx([-10, 2])
+    assert "more than once" in refusal(tmp_path, deck, {"result": "total volume"})
+    assert "more than once" in refusal(tmp_path, deck, {"result": "total force", "component": 1})
+    assert "lists element 1 2 times" in refusal(tmp_path, deck.replace("1, P4", "TWICE, P4"))
+
+
+def test_a_reaction_under_a_body_load_comes_with_a_warning(tmp_path):
+    deck = MODEL + step("*STATIC\n*DLOAD\nEALL, GRAV, 10, 1, 0, 0\n*NODE PRINT, NSET=ROOT\nRF")
+    outcome = run(tmp_path, deck, {"result": "RF", "component": "x", "pick": "sum"})
+    assert outcome.g == pytest.approx(-10)  # Half of the weight.
+    assert "body load" in outcome.warnings[0]

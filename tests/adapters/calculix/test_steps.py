@@ -140,12 +140,16 @@ def test_buckling_under_a_given_displacement(tmp_path):
     assert run(tmp_path, deck, FACTOR).g == pytest.approx(EULER / force, rel=0.01)
 
 
-def test_a_reaction_that_breaks_equilibrium_is_refused(tmp_path):
+def test_a_false_reaction_of_a_beam_is_refused(tmp_path):
     deck = column(step("*STATIC", "*CLOAD\n21, 3, 10", "*NODE PRINT, NSET=NALL\nRF"))
     deck = changed("10, 20\n0, 1, 0", "80, 30\n0, 0, 1", deck=deck)
     support = {"result": "RF", "node": 1}
     assert "equilibrium" in refusal(tmp_path, deck, {**support, "component": "magnitude"})
     assert run(tmp_path, deck, {**support, "component": "z"}).g == pytest.approx(-10)
+    # Clamped at both ends, the false forces cancel.
+    deck = changed("1, 1, 6", "1, 1, 6\n21, 1, 6", "21, 3, 10", "11, 3, 10", deck=deck)
+    assert "may be false" in refusal(tmp_path, deck, {**support, "component": "x"})
+    assert run(tmp_path, deck, {**support, "component": "z"}).g == pytest.approx(-5)
 
 
 # The lowest mode is a mass of 1 on a spring of 100 along x. The others are far stiffer.
