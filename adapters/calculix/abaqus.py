@@ -30,12 +30,7 @@ _IDLE_OPTIONS = {
     "*ELPRINT": ("SUMMARY", "POSITION=INTEGRATIONPOINTS"),
     "*ELFILE": ("DIRECTIONS", "POSITION=NODES", "POSITION=AVERAGEDATNODES"),
 }
-# The same requests, but for a binary .frd file.
-_AS_TEXT = {
-    "*NODEOUTPUT": "*NODE FILE",
-    "*ELEMENTOUTPUT": "*EL FILE",
-    "*CONTACTOUTPUT": "*CONTACT FILE",
-}
+_REQUESTS = {"*NODEOUTPUT": "*NODE", "*ELEMENTOUTPUT": "*EL", "*CONTACTOUTPUT": "*CONTACT"}
 _SUPPORTS = {
     "ENCASTRE": "123456",
     "PINNED": "123",
@@ -56,13 +51,15 @@ def translated(cards: list[Card]) -> tuple[list[Card], list[str]]:
     idle: list[str] = []
     solid = all(kind.startswith("C") for kind in element_types(cards))
     turns = not solid or bool(named(cards, "*RIGIDBODY", "*COUPLING"))
+    history = False
     for card in cards:
         if card.keyword in _IDLE_CARDS or (card.keyword == "*SYSTEM" and not card.data):
             idle.append(card.keyword)
             continue
-        if card.keyword in _AS_TEXT:
-            head = ",".join([_AS_TEXT[card.keyword], *card.line.fields[1:]])
-            card = Card(card.line.reading(head), card.data)
+        if card.keyword == "*OUTPUT":
+            history = "HISTORY" in card.options
+        elif card.keyword in _REQUESTS:
+            card = _request(card, history)
         elif card.keyword == "*STEP":
             card = Card(card.line)  # The line below it is a description.
         elif card.keyword == "*BOUNDARY":
@@ -76,6 +73,14 @@ def translated(cards: list[Card]) -> tuple[list[Card], list[str]]:
         if card.keyword == "*OUTPUT" and "FIELD" in given and "VARIABLE" in given:
             kept += _preselected(card, cards)
     return kept, list(dict.fromkeys(idle))
+
+
+def _request(card: Card, history: bool) -> Card:
+    """A field goes to the .frd file, as text, and a history to .dat, with all its components."""
+    head = f"{_REQUESTS[card.keyword]} {'PRINT' if history else 'FILE'}"
+    labels = (label.rstrip("123456") for line in card.data for label in line.fields)
+    whole = dict.fromkeys("S" if label == "MISES" else label for label in labels)
+    return card.reading(",".join([head, *card.line.fields[1:]]), *whole)
 
 
 def _support(line: Line, turns: bool) -> Iterator[Line]:
@@ -114,8 +119,8 @@ def _one_part(cards: list[Card]) -> list[Card]:
     part, rest = cards[: ends[-1]], cards[ends[-1] :]
     for card in named(rest, "*NODE", "*ELEMENT"):
         taken = {line.fields[0] for own in named(part, card.keyword) for line in own.data}
-        if card.data and card.data[0].fields[0] in taken:
-            raise card.data[0].fault(
+        for line in (line for line in card.data if line.fields[0] in taken):
+            raise line.fault(
                 "CalculiX would take this number for the part's own; "
                 "write the deck without parts and assemblies"
             )

@@ -1,7 +1,7 @@
 """Decks in Abaqus's style, and warnings that the user accepts."""
 
 import pytest
-from ccx_decks import BAR, STRETCH, changed, needs_ccx, refusal, run, solver
+from ccx_decks import BAR, STRETCH, changed, needs_ccx, read, refusal, run, solver
 
 from fracrel.errors import Outage
 
@@ -100,3 +100,10 @@ def test_a_machine_without_the_solver_is_an_outage(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(Outage, match="ccx"):
         bar.run({"P": 10.0})
+
+
+def test_a_history_goes_to_the_dat_file_and_leaves_the_field_whole(tmp_path):
+    history = "history\n*Node Output, nset=Set-1\nRF1, U1"
+    deck = changed("history, variable=PRESELECT", history, deck=EXPORTED)
+    reaction = {"result": "RF", "set": "Set-1", "component": "x", "pick": "sum"}
+    assert read(tmp_path, deck, [FIELD, reaction]) == pytest.approx([0.02, -10])
