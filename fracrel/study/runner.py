@@ -80,7 +80,8 @@ class Runner:
                 given.check()
                 # Batch jobs wait in a queue, so none is submitted until a run is missing.
                 self._executor = None if given.system else stack.enter_context(given.open())
-            elif client := getattr(given, "_client", None):  # Dask's `client.get_executor()`
+            elif hasattr(client := getattr(given, "_client", None), "nthreads"):
+                # Dask's `client.get_executor()`, which can neither steer runs nor release them.
                 options = getattr(given, "_kwargs", {})
                 self._executor = stack.enter_context(DaskExecutor(client, **options))
             elif given is None and (self._workers or 1) > 1:

@@ -7,6 +7,7 @@ does not notice a job that ends before its worker connects.
 import re
 import shlex
 import subprocess
+import time
 from contextlib import suppress
 from itertools import count
 from typing import Any
@@ -17,6 +18,9 @@ from ..errors import FracrelError
 from .outages import Reminder, say
 
 _REPLY = 120.0  # seconds that a command may take; a busy controller is slow
+_SILENCE = 300.0  # seconds without a heartbeat that are worth a word
+# A site's wrapper may print lines of its own first, with numbers in them.
+_SUBMITTED = re.compile(r"(?m)(?:batch job |^)(?P<job_id>\d+)(?:[.;]\S*| on cluster .*)?\s*$")
 _UNKNOWN = re.compile(r"(?i)(invalid|unknown) job|has finished")
 # A job's line begins with its number. Torque and PBS go on listing one that has ended.
 _LISTED = re.compile(r"(?m)^\s*(\d+)\b.*$")
@@ -42,14 +46,18 @@ class Jobs:
         self._names = (f"fracrel-{number}" for number in count(1))
         self._ids: dict[str, str] = {}
         self._listed: dict[str, str] = {}
-        self._look = Reminder()
+        self._look, self._silence = Reminder(), Reminder()
         self._arrivals = _Arrivals()
         queue.scheduler.add_plugin(self._arrivals)
 
     def keep_up(self) -> None:
         """Have every job queued or running, or say why not. With none left, stop the study."""
         arrived = set(self._arrivals.names)
-        connected = set(map(str, list(self._queue.scheduler.aliases)))
+        workers = list(self._queue.scheduler.workers.values())
+        connected = {str(worker.name) for worker in workers}
+        silent = [w.address for w in workers if time.time() - w.last_seen > _SILENCE]
+        if silent and self._silence.due():
+            say(f"waiting for {', '.join(silent)}: silent, and kept until the job's time limit")
         for name in [name for name in self._ids if name in arrived - connected]:
             self._cancel(job := self._ids.pop(name))  # It may hold its node still.
             say(f"batch job {job} has ended; another is submitted")
@@ -92,14 +100,11 @@ class Jobs:
                 reply = _ask(*shlex.split(job.submit_command), script)
         except (OSError, subprocess.TimeoutExpired) as error:
             raise FracrelError(f"cannot submit a batch job: {error}") from None
-        # A site's wrapper may print lines of its own first, with numbers in them.
-        number = re.findall(
-            r"(?m)(?:batch job |^)(\d+)(?:[.;]\S*| on cluster .*)?\s*$", reply.stdout
-        )
+        number = _SUBMITTED.search(reply.stdout) or re.search(job.job_id_regexp, reply.stdout)
         if reply.returncode or not number:
             said = f"{reply.stderr.strip()} {reply.stdout.strip()}".strip()
             raise FracrelError(f"{job.submit_command} refused a batch job: {said or 'no reason'}")
-        self._ids[name], self._look = number[-1], Reminder()
+        self._ids[name], self._look = number["job_id"], Reminder()
 
     def _cancel(self, job: str) -> None:
         command = shlex.split(self._queue.job_cls.cancel_command)

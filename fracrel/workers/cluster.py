@@ -100,9 +100,12 @@ class Cluster(BaseModel):
         # Given no address, Dask would pick the one that faces the internet. Its status pages
         # cannot be turned off, so they stay on loopback.
         scheduler = {"dashboard": False, "dashboard_address": _LOOPBACK}
+        # A solver that holds Python's lock silences its worker. The job's time limit is enough.
+        scheduler["worker_ttl"] = "1000 days"
         if self.interface is None:
             scheduler["host"] = self.host or socket.gethostname()
-        options = ["--no-dashboard", "--dashboard-address", _LOOPBACK, *self.worker_options]
+        # So is its memory limit: at 80% of one of its own, Dask would pause the worker for good.
+        options = ["--no-dashboard", "--dashboard-address", _LOOPBACK, "--memory-limit", "0"]
         return kind(
             job_name="fracrel",
             cores=1,
@@ -116,7 +119,7 @@ class Cluster(BaseModel):
             job_script_prologue=[*threads, *self.prologue],
             python=shlex.quote(self.python or sys.executable),
             interface=self.interface,
-            worker_extra_args=list(map(shlex.quote, options)),
+            worker_extra_args=list(map(shlex.quote, [*options, *self.worker_options])),
             log_directory=self.logs,
             scheduler_options=scheduler,
             **resources,

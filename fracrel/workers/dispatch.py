@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections import Counter, deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
@@ -12,12 +12,15 @@ from functools import partial
 from ..errors import FracrelError, Outage
 from ..outcomes import Crash, Outcome
 from .job import Job, Point, show
-from .outages import Wait, say
+from .on_dask import DaskExecutor
+from .outages import Reminder, Wait, say
 from .pool import WorkerLost
 
 Task = tuple[Job, Point]
 Keep = Callable[[int, Outcome, float], None]
 _ATTEMPTS = 3
+_LONG_RUN = 600.0  # seconds with no run ending, after which a word is due
+_QUEUED = 4  # runs for each worker, so that quick ones do not leave it idle
 _TICK = 0.2  # seconds between looks for an interrupt
 
 
@@ -64,9 +67,12 @@ class Dispatcher:
     def _spread(self, executor: Executor, batch: Batch) -> None:
         running: dict[Future[tuple[Outcome, float]], int] = {}
         paused: dict[int, float] = {}
-        losses: Counter[int] = Counter()
+        losses: defaultdict[int, list[Exception]] = defaultdict(list)
+        silence = Reminder(_LONG_RUN)
         # Runs that end faster than they are stored would pile up, and a kill would lose them.
-        window = self._workers if batch.tasks[0][0].folder else 4 * self._workers
+        # Dask cannot fetch an answer from a worker whose next run holds Python's lock.
+        queues = batch.tasks[0][0].folder is None and not isinstance(executor, DaskExecutor)
+        window = self._workers * (_QUEUED if queues else 1)
         try:
             while running or paused or (batch.waiting and not batch.held()):
                 for index in [index for index, due in paused.items() if due <= time.monotonic()]:
@@ -91,14 +97,19 @@ class Dispatcher:
                         paused[index] = time.monotonic() + self._outage.pause(outage, hopeful)
                         continue
                     except Exception as error:
-                        losses[index] += 1
-                        if (crash := _verdict(error, batch.tasks[index][1], losses[index])) is None:
+                        losses[index].append(error)
+                        if (crash := _verdict(losses[index], batch.tasks[index][1])) is None:
                             paused[index] = 0
                             continue
                         answer = Outcome(crash), 0.0
                     self._outage.end()
                     batch.keep(index, *answer)
                     kept.append(index)
+                if kept:
+                    silence = Reminder(_LONG_RUN)
+                elif running and silence.due():
+                    _, x = batch.tasks[min(running.values())]
+                    say(f"still waiting for the run at {show(x)}")
                 for index in kept:
                     batch.ended(index)
         finally:
@@ -123,15 +134,15 @@ class Dispatcher:
         return future
 
 
-def _verdict(error: Exception, x: Point, losses: int) -> Crash | None:
+def _verdict(losses: list[Exception], x: Point) -> Crash | None:
     """None if a lost run has another try. It is a crash only if the solver is plainly at fault."""
-    if isinstance(error, FracrelError):
+    if isinstance(error := losses[-1], FracrelError):
         raise error
     cause = str(error) or type(error).__name__
-    if losses < _ATTEMPTS:
+    if len(losses) < _ATTEMPTS:
         say(f"the run at {show(x)} lost its worker ({cause}), and is made again")
         return None
-    if isinstance(error, WorkerLost) and error.at_fault:
+    if all(isinstance(loss, WorkerLost) and loss.at_fault for loss in losses):
         return Crash(f"the solver ended its own process ({error}) in each of {_ATTEMPTS} tries")
     raise FracrelError(
         f"the run at {show(x)} lost its worker {_ATTEMPTS} times ({cause}) and has not been "

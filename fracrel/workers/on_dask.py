@@ -6,13 +6,14 @@ import time
 from collections.abc import Callable, Collection
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ..errors import FracrelError, Outage
 from ..outcomes import Crash, Outcome
 from . import remote
 from .outages import Reminder, say
-from .pool import WorkerLost
+from .parcel import unloadable
 from .standing import Standing
 
 if TYPE_CHECKING:
@@ -32,16 +33,19 @@ class DaskExecutor(Executor):
     """
 
     def __init__(self, client: Any, jobs: "Jobs | None" = None, **options: Any) -> None:
+        if client.status != "running":
+            raise FracrelError("the executor takes no runs: its Dask client is closed")
         self._client, self._jobs = client, jobs
+        self._restricted = bool(options.keys() & {"workers", "resources"})
         self._options = options | {"pure": False, "retries": 0}
         self._address = client.scheduler.address
-        self._study = secrets.token_hex(8)
+        self._apart = False
         self._standing = Standing()
         self._threads = ThreadPoolExecutor(_MOST_AT_ONCE)
         self._tasks: dict[str, tuple[Any, Collection[str]]] = {}
         self._closed = threading.Event()
         self._trouble: FracrelError | None = None
-        self._live = self._workers()
+        self._live: dict[str, int] = client.nthreads()
         self._watcher = threading.Thread(target=self._watch, daemon=True)
         self._watcher.start()
 
@@ -51,58 +55,57 @@ class DaskExecutor(Executor):
         return max(1, sum(self._live.values()))
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        return self._threads.submit(self._run, fn, *args)
+        return self._threads.submit(self._run, partial(fn, *args, **kwargs))
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         self._give_up(FracrelError("the study has ended"))
         self._threads.shutdown(wait=False, cancel_futures=True)
         self._watcher.join()
-        with suppress(Exception):
-            self._client.run(
-                remote.release, self._study, on_error="ignore", callback_timeout=_REPLY
-            )
 
-    def _run(self, *call: Any) -> tuple[Outcome, float]:
+    def _run(self, call: Callable[[], Any]) -> tuple[Outcome, float]:
         """An outage, or a crash that may be the worker's doing, is tried on other workers."""
         standing = self._standing
-        faults: dict[str, Any] = {}
-        among = standing.preferred(self._live)
+        outages: dict[str, Outage] = {}
+        crashes: dict[str, tuple[Outcome, float]] = {}
+        among = standing.preferred(self._eligible())
         while True:
             worker, answer = self._once(call, among)
-            faults[worker] = answer
+            tried = {*outages, *crashes, worker}
             if isinstance(answer, Outage):
+                reason = f"{answer} (on the worker at {worker})"
+                outages[worker] = Outage(reason, answer.patience)
                 standing.rest(worker)
-                among = standing.others(self._live, faults)
-            elif isinstance(answer, Exception):
-                standing.rest(worker)
-                raise answer
+                among = standing.others(self._eligible(), tried)
             elif isinstance(answer[0].g, Crash):
-                crashes = {w: a[0].g for w, a in faults.items() if not isinstance(a, Outage)}
-                among = standing.second_opinion(self._live, faults, crashes)
+                crashes[worker] = answer
+                among = standing.second_opinion(self._eligible(), tried, _crashes(crashes))
             else:
                 standing.answered(worker)
-                del faults[worker]
-                for other, fault in faults.items():
-                    reason = fault if isinstance(fault, Outage) else fault[0].g.reason
-                    if standing.blame(other):
-                        say(
-                            f"the worker at {other} could not make a run that another did: {reason}"
-                        )
-                among = []
+                for other, fault in outages.items():
+                    standing.blame(other, str(fault))
+                for other, crash in _crashes(crashes).items():
+                    standing.blame(other, crash.reason)
+                return answer
             if not among:
-                if isinstance(answer, Outage):
-                    raise Outage(f"{answer} (on the worker at {worker})", answer.patience)
-                found: tuple[Outcome, float] = answer
-                return found
+                trusted = [crash for other, crash in crashes.items() if standing.sound(other)]
+                if outages and not trusted:
+                    raise max(outages.values(), key=lambda outage: outage.patience)
+                return (trusted or list(crashes.values()))[0]
 
-    def _once(self, call: tuple[Any, ...], among: Collection[str]) -> tuple[str, Any]:
+    def _eligible(self) -> list[str]:
+        """Under restrictions of the user's, only the workers that Dask has chosen before."""
+        return [w for w in self._live if not self._restricted or self._standing.known(w)]
+
+    def _once(
+        self, call: Callable[[], Any], among: Collection[str]
+    ) -> tuple[str, Outage | tuple[Outcome, float]]:
         from distributed import Event
 
         key = f"fracrel-{secrets.token_hex(16)}"
         options = self._options | ({"workers": list(among)} if among else {})
         try:
             self._check()
-            future = self._client.submit(remote.run, self._study, key, *call, key=key, **options)
+            future = self._client.submit(remote.task(key, call, self._apart), key=key, **options)
             self._tasks[key] = future, among
             try:
                 worker, answer = self._result(future)
@@ -115,9 +118,12 @@ class DaskExecutor(Executor):
         finally:
             if self._client.status == "running":
                 self._client.loop.add_callback(Event(key, client=self._client).clear)
-        if worker is None or isinstance(answer, WorkerLost):
-            self._standing.rest(worker)
-            # Not a WorkerLost: a node's own libraries or processor may be what is at fault.
+        if isinstance(answer, str):
+            return worker, unloadable(answer)
+        if isinstance(answer, Exception) and not isinstance(answer, Outage):
+            if worker is not None:
+                self._standing.rest(worker)
+            # Never a crash: a node's own libraries or processor may be what is at fault.
             raise ConnectionError(str(answer))
         return worker, answer
 
@@ -149,10 +155,6 @@ class DaskExecutor(Executor):
         with suppress(Exception):
             self._client.loop.add_callback(future.cancel)
 
-    def _workers(self) -> dict[str, int]:
-        wanted = None if self._options.get("allow_other_workers") else self._options.get("workers")
-        return dict(self._client.nthreads(wanted, callback_timeout=_REPLY))
-
     def _watch(self) -> None:
         """Follow the workers, and say why runs wait. Nothing else would end such a wait."""
         heard, idle = time.monotonic(), Reminder()
@@ -163,7 +165,7 @@ class DaskExecutor(Executor):
             try:
                 if self._jobs is not None:
                     self._jobs.keep_up()
-                self._live = self._workers()
+                self._follow_workers()
                 for future, among in tasks.values():
                     if among and self._live.keys().isdisjoint(among):
                         self._cancel(future)
@@ -180,6 +182,20 @@ class DaskExecutor(Executor):
                 elif idle.due():
                     say(f"waiting for the Dask scheduler at {self._address}, which does not answer")
 
+    def _follow_workers(self) -> None:
+        live = self._client.nthreads(callback_timeout=_REPLY)
+        if (gone := self._live.keys() - live.keys()) and not self._apart:
+            client = self._client
+            events = client.sync(client.get_events, "scheduler", callback_timeout=_REPLY)
+            silent = [e["workers"] for _, e in events if e.get("action") == "worker-ttl-timed-out"]
+            if any(gone.intersection(workers) for workers in silent):
+                self._apart = True
+                say(
+                    "Dask gave up a worker that was silent for its worker-ttl. The solver may hold "
+                    "Python's lock for that long, so each run gets a process of its own from now on"
+                )
+        self._live = live
+
     def _any_begun(self, keys: Collection[str]) -> bool:
         from distributed import Event
 
@@ -191,3 +207,7 @@ class DaskExecutor(Executor):
         if self._live:
             return f"those of the Dask scheduler at {self._address} are busy, paused or unsuited"
         return self._jobs.state() if self._jobs else f"the scheduler at {self._address} has none"
+
+
+def _crashes(runs: dict[str, tuple[Outcome, float]]) -> dict[str, Crash]:
+    return {worker: run.g for worker, (run, _) in runs.items() if isinstance(run.g, Crash)}

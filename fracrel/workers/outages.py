@@ -18,7 +18,7 @@ Answer = TypeVar("Answer")
 _FIRST_PAUSE = 0.5  # seconds; a licence that another run has just given back is free by then
 _LONGEST_PAUSE = 60.0  # seconds; so little is lost after a long outage ends
 _FIRST_NOTICE = 5.0  # seconds; a worker takes about as long to start
-_LONGEST_SILENCE = 300.0  # seconds between reminders, at the most
+_SELDOM = 64  # times the first gap between reminders, at the most
 _QUIET = 10.0  # seconds between notices, at the least
 _LONGEST_NOTICE = 500  # characters; a reason may hold the end of a log
 _FULL = (errno.ENOSPC, errno.EDQUOT)
@@ -61,15 +61,16 @@ def kind_of(crash: Crash) -> str:
 
 
 class Reminder:
-    """Comes due after a few seconds, and then ever more seldom."""
+    """Comes due after `first` seconds, by default a few, and then ever more seldom."""
 
-    def __init__(self) -> None:
-        self._gap, self._last = _FIRST_NOTICE, time.monotonic()
+    def __init__(self, first: float | None = None) -> None:
+        self._gap, self._last = first or _FIRST_NOTICE, time.monotonic()
+        self._longest = _SELDOM * self._gap
 
     def due(self) -> bool:
         if time.monotonic() - self._last < self._gap:
             return False
-        self._gap, self._last = min(2 * self._gap, _LONGEST_SILENCE), time.monotonic()
+        self._gap, self._last = min(2 * self._gap, self._longest), time.monotonic()
         return True
 
 

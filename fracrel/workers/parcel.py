@@ -50,6 +50,12 @@ class Parcel:
         return outcome, seconds
 
 
+def unloadable(cause: str) -> Outage:
+    """The fault of a worker that cannot unpack what it was sent."""
+    cure = "it needs the same Python and packages as this machine"
+    return Outage(f"a worker cannot load the solver ({cause}); {cure}", patience=0)
+
+
 def _pack(solver: Solver, by_value: bool) -> bytes:
     """By value, the user's own modules go along as they now are, and workers need no copy."""
     from ..solver.functions.own_modules import is_own
@@ -84,11 +90,7 @@ def _unpack(forms: tuple[bytes, ...]) -> Solver:
     try:
         solver = cloudpickle.loads(forms[-1])
     except Exception as error:
-        raise Outage(
-            f"a worker cannot load the solver ({type(error).__name__}: {error}); "
-            "it needs the same Python and packages as this machine",
-            patience=0,
-        ) from None
+        raise unloadable(f"{type(error).__name__}: {error}") from None
     return solver
 
 

@@ -4,7 +4,7 @@ import time
 from collections.abc import Collection, Mapping
 
 from ..outcomes import Crash
-from .outages import kind_of
+from .outages import kind_of, say
 
 _FIRST_REST = 5.0  # seconds that a worker is passed over after a fault; it doubles with each
 _LONGEST_REST = 600.0  # seconds; a mended worker is found again within this time
@@ -20,22 +20,24 @@ class Standing:
         self._blamed: set[str] = set()
         self._real: set[str] = set()
 
+    def known(self, worker: str) -> bool:
+        return worker in self._answered or worker in self._rests
+
     def answered(self, worker: str) -> None:
         self._answered[worker] = time.monotonic()
         self._rests.pop(worker, None)
 
-    def rest(self, worker: str | None) -> None:
+    def rest(self, worker: str) -> None:
         """Pass a worker over for a while, and do not take its word until it answers again."""
-        if worker is not None:
-            length = min(2 * self._rests.get(worker, (_FIRST_REST / 2, 0))[0], _LONGEST_REST)
-            self._rests[worker] = length, time.monotonic() + length
+        length = min(2 * self._rests.get(worker, (_FIRST_REST / 2, 0))[0], _LONGEST_REST)
+        self._rests[worker] = length, time.monotonic() + length
 
-    def blame(self, worker: str) -> bool:
-        """Another worker has made a run that this one could not. Whether that is news."""
+    def blame(self, worker: str, reason: str) -> None:
+        """Another worker has made a run that this one could not."""
         self.rest(worker)
-        news = worker not in self._blamed
-        self._blamed.add(worker)
-        return news
+        if worker not in self._blamed:
+            self._blamed.add(worker)
+            say(f"the worker at {worker} could not make a run that another did: {reason}")
 
     def preferred(self, live: Collection[str]) -> list[str]:
         """The workers for a new run."""
@@ -48,7 +50,7 @@ class Standing:
         if sum(worker in self._answered for worker in tried) >= _OPINIONS:
             return []
         untried = [worker for worker in live if worker not in tried]
-        return [worker for worker in untried if self._sound(worker)] or untried
+        return [worker for worker in untried if self.sound(worker)] or untried
 
     def second_opinion(
         self, live: Collection[str], tried: Collection[str], crashes: Mapping[str, Crash]
@@ -58,12 +60,13 @@ class Standing:
         It stands on a sound worker's word, once a crash of its kind has come from two workers.
         """
         *earlier, (worker, crash) = crashes.items()
-        if self._sound(worker) and any(kind_of(crash) == kind_of(c) for _, c in earlier):
+        if self.sound(worker) and any(kind_of(crash) == kind_of(c) for _, c in earlier):
             self._real.add(kind_of(crash))
-        if self._sound(worker) and kind_of(crash) in self._real:
+        if self.sound(worker) and kind_of(crash) in self._real:
             return []
         others = self.others(live, tried)
-        return others if len(crashes) < _OPINIONS or any(map(self._sound, others)) else []
+        return others if len(crashes) < _OPINIONS or any(map(self.sound, others)) else []
 
-    def _sound(self, worker: str) -> bool:
+    def sound(self, worker: str) -> bool:
+        """Whether it has answered, and has had no fault since."""
         return worker in self._answered and worker not in self._rests

@@ -84,15 +84,49 @@ def test_a_run_that_is_always_killed_stops_the_study_and_a_segfault_is_a_crash(t
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        os.kill(os.getpid(), int(r))
+        with (tmp_path / "starts").open("a") as log:
+            log.write("x")
+            first = log.tell() % 3 == 1
+        os.kill(os.getpid(), int(s if s and first else r))
 
     with Runner(tmp_path, workers=2) as runner:
         job = runner.prepare(g, INPUTS)
         with pytest.raises(FracrelError, match=r"lost its worker 3 times \(SIGKILL\)"):
             runner.run([(job, {"r": signal.SIGKILL, "s": 0})])
+        with pytest.raises(FracrelError, match="lost its worker 3 times"):
+            runner.run([(job, {"r": signal.SIGSEGV, "s": signal.SIGKILL})])
         assert runner.store.runs() == []
         (run,) = runner.run([(job, {"r": signal.SIGSEGV, "s": 0})])
     assert "SIGSEGV" in run.outcome.g.reason
+    assert len((tmp_path / "starts").read_text()) == 9
+
+
+@posix
+def test_a_worker_s_death_is_noticed_though_its_forked_child_lives(tmp_path):
+    def g(r, s):
+        if r == 3 and not (tmp_path / "killed").exists():
+            (tmp_path / "killed").touch()
+            if not os.fork():
+                time.sleep(600)
+            os.kill(os.getpid(), signal.SIGKILL)
+        return r - s
+
+    assert estimate(g, INPUTS, Scatter(size=1), workers=2).crashes == 0
+
+
+def test_a_broken_executor_stops_the_study():
+    with (
+        ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool,
+        pytest.raises(FracrelError, match="no lost run has been counted"),
+    ):
+        estimate(lambda r, s: os._exit(1), INPUTS, Scatter(), executor=pool)
+
+
+def test_a_long_wait_is_reported(monkeypatch, caplog):
+    monkeypatch.setattr("fracrel.workers.dispatch._LONG_RUN", 0.01)
+    with ThreadPoolExecutor(2) as pool:
+        estimate(lambda r, s: time.sleep(0.3) or r - s, INPUTS, Scatter(size=1), executor=pool)
+    assert "still waiting for the run at r = 3, s = 1" in caplog.text
 
 
 def test_studies_share_a_store_and_workers_from_threads(tmp_path):
