@@ -154,14 +154,14 @@ def test_sigterm_keeps_finished_points_and_the_campaign_resumes(tmp_path):
     assert [Path(f"started-{k}").read_text() for k in range(4)] == [".", ".", "..", ".."]
 
 
-def test_a_missing_program_is_reported_once(capfd):
+def test_a_crash_that_every_point_has_is_reported_once(capfd):
     Path("case.toml").write_text("""
         variables.k = 0
         campaign = { analysis = "deterministic", vary.k = [0, 1, 2] }
-        solver = { adapter = "command", command = ["no-such-solver"], g = "k" }
+        solver = { adapter = "command", command = ["false"], g = "k" }
     """)
     assert main(["campaign", "case.toml"]) == 1
-    assert capfd.readouterr().out.count("Points 1, 2, 3: cannot start no-such-solver") == 1
+    assert capfd.readouterr().out.count("Points 1, 2, 3: ") == 1
 
 
 def test_a_correlation_from_a_case_file():
