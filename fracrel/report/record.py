@@ -30,7 +30,7 @@ def inputs(described: Mapping[str, Any], units: StudyUnits, result: Result | Non
             name,
             variable["dist"],
             ", ".join(
-                f"{key} {number(value, 8)}"
+                f"{key} {value if isinstance(value, str) else number(value, 8)}"
                 for key, value in variable.items()
                 if key not in _NOT_PARAMETERS
             ),

@@ -53,6 +53,7 @@ def study_page(record: StudyRecord, others: Sequence[StudyRecord] = ()) -> str:
         ]
     sections += [
         Section("Inputs", on_record.inputs(record.description["inputs"], units, result)),
+        Section("Inputs from data", [_beyond(result), *result.probability_plots] if result else []),
         Section(
             "Model", [Table((), list(result.model.items()))] if result and result.model else []
         ),
@@ -102,6 +103,12 @@ def _drivers(result: Result, record: StudyRecord) -> Section:
             sensitivity_table(result, record.description),
         ],
     )
+
+
+def _beyond(result: Result) -> Table | None:
+    rows = [[name, percent(share)] for name, share in result.beyond_data.items()]
+    caption = "The failures in which the input lies outside the range of its data."
+    return Table(["Input", "Share of pf beyond the data"], rows, caption) if rows else None
 
 
 def _outputs(result: Result) -> Table | None:

@@ -66,6 +66,8 @@ class Result:
     input_units: Mapping[str, str] = field(default_factory=dict)
     g_unit: str = ""
     unit_system: str | None = None
+    beyond_data: Mapping[str, float] = field(default_factory=dict)
+    probability_plots: Sequence[Chart] = ()
 
     def __post_init__(self) -> None:
         for item in fields(self):
@@ -157,6 +159,6 @@ _READERS: dict[str, Any] = {
         for label, run in runs.items()
     },
     "limit_state": Chart.from_dict,
-    "charts": lambda charts: [Chart.from_dict(chart) for chart in charts],
+    **dict.fromkeys(("charts", "probability_plots"), lambda many: list(map(Chart.from_dict, many))),
     "variants": lambda variants: {label: Result.from_dict(v) for label, v in variants.items()},
 }

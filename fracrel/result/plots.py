@@ -14,12 +14,13 @@ _MOST_MARKS = 6
 
 
 def all_charts(result: "Result") -> list[Chart]:
-    """In the report's order, with the adapter's last."""
+    """In the report's order, with the adapter's and the inputs' last."""
     own = (convergence(result), result.limit_state, importance(result))
     return [
         *(chart for chart in own if chart is not None),
         *curve_charts(result),
         *model_charts(result),
+        *result.probability_plots,
     ]
 
 
