@@ -76,7 +76,7 @@ def _columns(table: Table, doubts: list[str]) -> dict[str, int]:
         if role:
             columns[role] = at
             doubts.append(f"column {name} was taken for {role}, by its place")
-        elif float in map(type, table.values(at)):
+        elif table.holds_numbers(at):
             doubts.append(f"column {name} was not used")
     return columns
 

@@ -95,6 +95,7 @@ def test_a_unit_however_it_is_joined(heading, unit):
         ("x\n2 mm\n1 in\n", "m", [0.002, 0.0254]),
         ("x,cycles\n80,2\n60,5\n", None, [80, 60]),
         ("| n | x |\n|---|---|\n| 1 | 2 |\n", None, [2]),
+        ("x（in）\n１．５\n", "mm", [38.1]),
         ("80%\n0%\n50%\n", "", [0.8, 0, 0.5]),
         ("n,x,note\n1,2,first\n2,3\n", None, [2, 3]),
     ],
@@ -117,6 +118,8 @@ def test_cells_with_one_meaning(text, unit, numbers):
         ("x\n(12.5)\n3\n", "line 2, column 'x'"),
         ("x\n<0.1\n3\n", "line 2, column 'x'"),
         ("time,MPa\n0,5\n1,20\n", "one number or two"),
+        ("x\nabout 2.5\n3\n", "line 2"),
+        ('x\n""\n3\n', "line 2, column 'x'"),
         ("2024-05-01\n2\n", "line 1, column 1: .* into a date"),
     ],
 )
@@ -136,6 +139,8 @@ def test_refusals(text, message):
         ("% stress\n0\n80\n", 2, "line 1: the unit '%' is not in a heading"),
         ("id,x\nA,1\nAverage,1\n", 2, "line 3, 'Average': taken for a row"),
         ("a,N\n1.5,2\n", 1, None),
+        ("x\n1\n\n2\n", 2, "line 4, '2': the gap above"),
+        ("id,x,\nA,1,\n#B,2,\n", 2, None),
         ("Test 3\nx [mm],y\n1,2\n# 3,4\n5,6 # checked\n", 2, None),
     ],
 )

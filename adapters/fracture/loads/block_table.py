@@ -81,7 +81,7 @@ def with_header(text: str, name: str) -> str:
 def _refuse_other_numbers(table: Table, columns: dict[str, int]) -> None:
     """A column of numbers that is not understood may be a count, or a second load."""
     for position, name in enumerate(table.names):
-        if position in columns.values() or float not in map(type, table.values(position)):
+        if position in columns.values() or not table.holds_numbers(position):
             continue
         word = table.word(position)
         running_total = word.startswith("cum") and "cycles" in columns

@@ -52,11 +52,9 @@ def read_history(file: File, column: str | None) -> Pattern:
     table = read_table(file, expect=[read_heading(column).stem] if column else ())
     if _holds_blocks(table, column):
         return _blocks(file, table)
-    if column is None and table.width > 1:
-        choices = f": {', '.join(table.names)}" if table.names else ", after adding a header"
-        raise InputError(f"{table.name} has {table.width} columns; name one as column{choices}")
-    kind, unit = _measure(table, [table.position(column or 0)])
-    history = table.numbers(column or 0, unit)
+    position = _only_numbers(table) if column is None else table.position(column)
+    kind, unit = _measure(table, [position])
+    history = table.numbers(position, unit)
     if len(history) == 0 or np.ptp(history) == 0:
         raise InputError(f"{table.name}: the load never changes, so there are no cycles")
     if not table.names and history[0] == len(history) - 1 > 2 * np.abs(history[1:]).max():
@@ -65,6 +63,17 @@ def read_history(file: File, column: str | None) -> Pattern:
     cycles = Spectrum(high[:, None], low[:, None], np.ones((len(high), 1)))
     description = f"{file.name}, {len(high):,} rainflow cycles"
     return Pattern(cycles, cycles.condensed(), description, kind, unit)
+
+
+def _only_numbers(table: Table) -> int:
+    """The one column that can be the history."""
+    if table.width == 1:
+        return 0
+    numeric = [at for at in range(table.width) if table.holds_numbers(at)]
+    if len(numeric) != 1:
+        choices = f": {', '.join(table.names)}" if table.names else ", after adding a header"
+        raise InputError(f"{table.name} has {table.width} columns; name one as column{choices}")
+    return numeric[0]
 
 
 def _blocks(file: File, table: Table) -> Pattern:

@@ -5,8 +5,9 @@ from collections.abc import Collection
 from ..text import Readable, read, read_text, warn
 from .body import Body
 from .bulk import read_bulk
-from .header import SAMPLE, find_layout
+from .header import SAMPLE
 from .headings import read_heading
+from .layout import find_layout
 from .rows import split_rows
 from .separator import text_layout
 from .table import Table

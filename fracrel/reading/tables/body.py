@@ -74,9 +74,13 @@ class Body:
 
     def _under_header(self) -> Iterator[Row]:
         first, header, units = self.layout.first_line, self.layout.header, self.layout.units
+        last = None
         for row in self.all_rows():
             if row.line < first or (units and row.cells == units):
                 continue
+            if self.layout.width == 1 and last and row.line > last + 1 and not row.marked:
+                self._doubt(row, "the gap above it was passed over; fill it if a value is missing")
+            last = row.line
             if row.cells == header:
                 self._doubt(row, "the header comes again; all the rows are read as one table")
             else:
@@ -86,7 +90,7 @@ class Body:
         """Whether a line that starts like a comment is a row with a label such as "#A"."""
         label, *others = row.cells
         word = label.lstrip("#%!/* ")
-        if not 1 < max(row.written, len(row.cells)) <= self.layout.width or not others:
+        if not 1 < len(row.cells) <= self.layout.width:
             return False
         if self.separator == SPACES and (not word or len(row.cells) < self.layout.width):
             return False

@@ -20,6 +20,8 @@ _NOT_PLAIN = re.compile(rb'["#!%*\x0b\x0c\x1c-\x1f]|//')
 def read_bulk(text: str, separator: str, layout: Layout) -> dict[int, Array]:
     """Columns by their position. Whatever needs a second look is left to the rows."""
     body = text.encode().split(b"\n", layout.first_line - 1)[-1]
+    if layout.width == 1 and b"\n\n" in body.strip():
+        return {}
     if b"#" in body:
         body = re.sub(rb"(?m)(?<=\d) +# [^\d\n]*$|^# [^\d\n]*$", b"", body)
     if (first := re.search(rb".*\S.*", body)) is None:

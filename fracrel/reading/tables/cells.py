@@ -6,7 +6,7 @@ from collections.abc import Collection
 from fracrel import units
 
 from ..numbers import as_number
-from .headings import COMMON_UNIT
+from .headings import COMMON_UNIT, narrow
 
 TWO_WAYS = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 """A number whose one mark may be for decimals or for thousands."""
@@ -16,6 +16,7 @@ _WITH_UNIT = re.compile(r"([-+−]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?)\s*([^\d\s.,-
 
 def to_number(cell: str) -> float | None:
     """A cell's number. A mark that may be either is taken for a decimal one."""
+    cell = narrow(cell)
     number = as_number(cell.replace(",", "."))
     return as_number(units.ungrouped(cell)) if number is None and cell[-1:].isdigit() else number
 

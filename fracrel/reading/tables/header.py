@@ -3,10 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise, zip_longest
-
-from fracrel.errors import quoted
 
 from .cells import is_number, is_quantity
 from .headings import COMMON_UNIT, read_heading
@@ -17,12 +15,12 @@ MAX_COLUMNS = 10_000
 
 # What stands in a number's place is data to be read or refused, and never a title to be skipped.
 _STANDS_IN = re.compile(
-    r"(?i:[-+]?(nan|inf\w*)|n/?a|null|none|error|missing|failed|safe|#\S+|\*+|-)"
+    r"(?i:[-+]?(nan|inf\w*)|n/?a|null|none|error|missing|failed|safe|#\S+|\*+|-|\x22{2})"
     r"|\d+[-/.:]\d+[-/.:]\d[\d:. T]*"
     r"|[(<>~≈≤≥$] ?-?[\d.,]*\d\)?|[-+−]?\d*\.\d+ \S+"
     r"|(?!2[a-z]$|\d{4}-[A-Z])[-+−]?\.?\d[\d.,]*\S{0,5}"  # but 2c and 7075-T6 are names
 )
-_STARTS_AS_PERCENTAGE = re.compile(
+STARTS_AS_PERCENTAGE = re.compile(
     r"(?i)\s*% ?(?:of|limit|max|peak|design|ultimate|yield|ref|d?[lu]l|smys)(?![a-z])"
 )
 _BRACKETED = re.compile(r"\[.*\]|\((?!(?!1\))[\d.,]+\)).*\)")  # (12.5) is an accountant's -12.5
@@ -42,7 +40,7 @@ class Layout:
         """What the row of units has for a column."""
         cell = self.units[position] if position < len(self.units) else ""
         # A heading that is merged over both rows stands in both.
-        if not cell or cell == self.header[position]:
+        if cell in ("", "-") or cell == self.header[position]:
             return None
         return read_heading(f"x {cell}" if cell[0] in "[(" else f"x [{cell}]").unit
 
@@ -52,22 +50,8 @@ def is_value(cell: str) -> bool:
     return bool(_STANDS_IN.fullmatch(cell)) or is_quantity(cell)
 
 
-def find_layout(rows: Sequence[Row], expect: Collection[str], spaced: bool = False) -> Layout:
+def find_header(rows: Sequence[Row], expect: Collection[str], spaced: bool) -> Layout:
     """The header is the last full row of names above the numbers; rows above it are titles."""
-    layout = _unmarked_layout([row for row in rows if not row.marked], expect, spaced)
-    above = [row for row in rows if row.line < layout.first_line]
-    if above and above[-1].marked and not layout.header:
-        layout = _commented(above, layout, expect, spaced)
-    elif layout.header and not layout.units and (under := rows[len(above) : len(above) + 1]):
-        # Units such as % make their row look like a comment.
-        cells = rejoined(under[0].cells, layout.width) if spaced else under[0].cells
-        cells = [cells[0].lstrip("# "), *cells[1:]]
-        if under[0].marked and len(cells) <= layout.width and _are_units(cells, layout.header):
-            layout = replace(layout, first_line=under[0].line + 1, units=cells)
-    return replace(layout, doubts=_doubts(above, layout))
-
-
-def _unmarked_layout(rows: Sequence[Row], expect: Collection[str], spaced: bool) -> Layout:
     if not rows:
         return Layout(0, 0)
     start = _first_numbers(rows)
@@ -94,53 +78,23 @@ def _unmarked_layout(rows: Sequence[Row], expect: Collection[str], spaced: bool)
         return Layout(first.line, width)
     index = _best_header(headers, rows, start, expect)
     header, units = headers[index], list[str]()
-    if index + 1 < start and _are_units(rows[index + 1].cells, header):
+    if index + 1 < start and are_units(rows[index + 1].cells, header):
         index += 1
         units = rows[index].cells
     return Layout(rows[index].line + 1, len(header), header, units)
 
 
-def _commented(
-    above: Sequence[Row], layout: Layout, expect: Collection[str], spaced: bool
-) -> Layout:
-    """The layout with a header taken from the comment just above the data, as numpy writes it."""
-    row = above[-1]
-    choices = [[row.cells[0].lstrip("#%!/* \t"), *row.cells[1:]]]
-    if _STARTS_AS_PERCENTAGE.match(row.text or row.cells[0]) or (
-        len(above) == 1 and row.cells[0] in "#%" and (len(row.cells) == 1 or not spaced)
-    ):
-        choices.insert(0, row.cells)
-    for cells in choices:
-        cells = rejoined(list(filter(None, cells)), layout.width) if spaced else cells
-        names = len(cells) == layout.width and not any(map(is_value, cells))
-        if names and (_unit_among(cells) or not expect or expected(cells, expect)):
-            return Layout(layout.first_line, layout.width, cells)
-    return layout
-
-
-def _doubts(above: Sequence[Row], layout: Layout) -> list[str]:
-    """A unit in a title or a comment, over columns that have none."""
-    if layout.units or _unit_among(layout.header):
-        return []
-    # "% stress" serves as a header, but may have been meant as a percentage.
-    above = above[:-1] if layout.header and above[-1].cells[0][:1] != "%" else above
-    stated = ((row, _unit_among([row.text.strip()] if row.text else row.cells)) for row in above)
-    return [
-        f"line {row.line}: the unit {quoted(unit)} is not in a heading, so it was not used"
-        for row, unit in stated
-        if unit
-        and COMMON_UNIT.fullmatch(unit)
-        and not (unit == "%" and row.marked and layout.width > 1)
-    ][-1:]
-
-
-def _unit_among(cells: Sequence[str]) -> str | None:
+def unit_among(cells: Sequence[str]) -> str | None:
+    """The first unit that any of the cells states as a heading."""
     return next(filter(None, (read_heading(cell).unit for cell in cells)), None)
 
 
 def _best_header(
     headers: dict[int, list[str]], rows: Sequence[Row], start: int, expect: Collection[str]
 ) -> int:
+    headers = {
+        n: cells for n, cells in headers.items() if not _is_spoilt(cells, headers.get(n - 1))
+    }
     # Of two tables, the first is no title, and the second will be refused as its data.
     for n, cells in headers.items():
         if (
@@ -153,7 +107,7 @@ def _best_header(
         n
         for n, cells in headers.items()
         if n == min(headers)
-        or not _are_units(rows[n].cells, rows[n - 1].cells)
+        or not are_units(rows[n].cells, rows[n - 1].cells)
         or _are_letters(cells)
         or expected(cells, expect)
     ]
@@ -164,6 +118,14 @@ def _best_header(
         filled = {n: sum(map(bool, headers[n])) for n in named}
         return max(named, key=lambda n: (expected(headers[n], expect), filled[n], -n))
     return max(named, key=lambda n: (expected(headers[n], expect), n))
+
+
+def _is_spoilt(cells: Sequence[str], above: Sequence[str] | None) -> bool:
+    """Whether a lone cell such as "about 2.5", under a heading, is that column's first value."""
+    number = cells[0].rpartition(" ")[2]
+    if above is None or len(cells) > 1 or len(above) > 1 or not is_number(number):
+        return False
+    return not number.isdigit() or bool(COMMON_UNIT.fullmatch(unit_among(above) or ""))
 
 
 def _first_numbers(rows: Sequence[Row]) -> int:
@@ -204,10 +166,11 @@ def _may_be_data(cells: Sequence[str], width: int) -> bool:
     return all(not cell or is_value(cell) for cell in cells)
 
 
-def _are_units(cells: Sequence[str], above: Sequence[str]) -> bool:
+def are_units(cells: Sequence[str], above: Sequence[str]) -> bool:
+    """Whether a row gives the units of the headings above it."""
     own = [cell for cell, name in zip_longest(cells, above) if cell and cell != name]
     return bool(own) and all(
-        _BRACKETED.fullmatch(c) or COMMON_UNIT.fullmatch(c) or _STARTS_AS_PERCENTAGE.match(c)
+        _BRACKETED.fullmatch(c) or COMMON_UNIT.fullmatch(c) or STARTS_AS_PERCENTAGE.match(c)
         for c in own
     )
 

@@ -28,6 +28,7 @@ _PERCENT = re.compile(
     r"(?i)(?<![\d.])(?<![\d.] )(?:%|(?<![a-z])(?:per ?cent(?:age)?|pct)(?![a-z]))"
 )
 _LONGEST = 300
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 
 
 class Heading(NamedTuple):
@@ -43,12 +44,17 @@ def unguarded(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and GUARDED.match(cell) else cell
 
 
+def narrow(cell: str) -> str:
+    """A cell with the full-width digits and brackets of Asian keyboards as plain ones."""
+    return cell if cell.isascii() else cell.translate(_FULL_WIDTH)
+
+
 def read_heading(cell: str) -> Heading:
     """A heading such as "a [mm]", "a/mm" or "stress (% of limit)", taken apart."""
     cell = unguarded(cell)
     if len(cell) > _LONGEST:
         return Heading(cell, cell, None)
-    if match := _BRACKETED.fullmatch(cell):
+    if match := _BRACKETED.fullmatch(narrow(cell)):
         name, unit = match[1], (match[3] or match[4] or match[5] or "").strip()
         unit = "%" if _PERCENT.search(unit) and "/" not in unit else unit
         common = COMMON_UNIT.fullmatch(unit)

@@ -57,6 +57,8 @@ def split_rows(text: str, separator: str, name: str) -> Iterator[Row]:
             cells = _quoted_cells(line, source, separator, f"{name}, line {number}")
         else:
             cells = split_line(line, separator)
+        if line.strip() == '""':  # how CSV writers mark a missing value in a single column
+            cells = ['""']
         written = len(cells)
         while cells and not cells[-1]:
             cells.pop()

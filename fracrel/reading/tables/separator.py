@@ -9,8 +9,9 @@ from fracrel.errors import InputError, quoted
 
 from ..numbers import as_number
 from .cells import is_quantity
-from .header import SAMPLE, Layout, expected, find_layout
+from .header import SAMPLE, Layout, expected
 from .headings import read_heading
+from .layout import find_layout
 from .rows import SPACES, Row, split_rows
 
 _UNSPLIT = re.compile(r"\d[,;|\s]|[,;|]\s*[-.\d]|^[;|]$")

@@ -13,7 +13,7 @@ from fracrel.arrays import Array
 from fracrel.errors import InputError, quoted, suggest
 
 from .body import Body
-from .cells import TWO_WAYS, decimal_marks, thousands_mark, to_number, with_unit
+from .cells import TWO_WAYS, decimal_marks, is_quantity, thousands_mark, to_number, with_unit
 from .header import MAX_COLUMNS
 from .headings import COMMON_UNIT, Heading, read_heading, unguarded
 
@@ -71,6 +71,11 @@ class Table:
     def word(self, column: str | int) -> str:
         """A column's name in small letters, without its unit, spaces or punctuation."""
         return re.sub(r"[\s_.,#:-]", "", self._find(column).stem.casefold())
+
+    def holds_numbers(self, column: str | int) -> bool:
+        """Whether any cell of a column is a number, with or without a unit."""
+        position = self._find(column).position
+        return position in self._bulk or any(map(is_quantity, self._cells[position]))
 
     def where(self, row: int) -> str:
         """The file and line of a row, for a message."""

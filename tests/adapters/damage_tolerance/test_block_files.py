@@ -93,7 +93,14 @@ def test_what_is_not_a_history_of_multiples(tmp_path, text, column, message):
 
 
 @pytest.mark.parametrize(
-    "text", ["% of limit|0|80", "stress [percent]|0|80", "0%|80%", "Wing spectrum (rev B)|0|0.8"]
+    "text",
+    [
+        "% of limit|0|80",
+        "stress [percent]|0|80",
+        "0%|80%",
+        "load,note|0,a|0.8,b",
+        "Wing spectrum (rev B)|0|0.8",
+    ],
 )
 def test_a_history_in_percent_or_under_a_title(tmp_path, text):
     life = cycles(loading={"history": saved(tmp_path, text), "stress": 100})
