@@ -15,7 +15,7 @@ from fracrel.inputs import Inputs
 from fracrel.inputs.distributions import Normal
 from fracrel.plugins import shipped_cases
 from fracrel_adapters.calculix import Calculix
-from fracrel_adapters.fracture.geometries.surface import factors as newman_raju
+from fracrel_adapters.fracture.geometries import surface as newman_raju
 from fracrel_adapters.scikit_fem import ScikitFem
 from fracrel_adapters.sif import Sif
 
@@ -87,7 +87,8 @@ def solid():
         tension = np.array(pulled["K_front"]) / np.sqrt(np.pi * a)
         bending = factors(bound(Calculix, geometry, {"bending": 1}), a, "K_front")
         at = np.array(a), np.array(c), 1, (width or 1e6) / 2, np.radians(pulled["angle"])
-        y, bent = newman_raju(*at)
+        y = newman_raju.tension(*at)
+        bent = y * newman_raju.bending_ratio(*at[:3], at[-1])
         off, off_bent = tension / y - 1, (bending - bent) / bent.max()
         cells = [signed(d[i]) for d in (off, off_bent) for i in (-1, 0, np.abs(d).argmax())]
         rows.append([aspect, a, share or "wide", *cells])

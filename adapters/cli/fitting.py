@@ -59,7 +59,7 @@ def fit(
         start = None if initial is None else _quantity(initial, "m")
 
     def intensity(a: "Array") -> "Array":
-        unit = test.geometry.intensities({}, a[None])
+        unit = test.geometry.unit_k({}, a[None], [driver])
         return np.ravel(unit[driver] * test.loading({})[driver])
 
     measured = read_measurements(file, kind, unit, cycles_scale, start)

@@ -11,7 +11,7 @@ from fracrel.settings import Setting
 
 from ..fracture.assessment import fad
 from ..fracture.assessment.diagrams import Assessment
-from ..fracture.geometries.base import Geometry, Intensities, intensity
+from ..fracture.geometries.base import Geometry, UnitK, intensity
 from ..fracture.growth import rates
 from ..fracture.growth.laws import Law
 from ..fracture.loads.loading import Loading
@@ -31,7 +31,7 @@ _YIELDED = (
 
 @dataclass(frozen=True)
 class Crack:
-    """The model for samples `x`. Sizes have a row for each tip, and K those of `Intensities`."""
+    """The model for samples `x`. Sizes have a row for each tip, and K those of `UnitK`."""
 
     x: Samples
     geometry: Geometry
@@ -45,15 +45,15 @@ class Crack:
         """The same for some of the samples."""
         return replace(self, x=take(self.x, which))
 
-    def intensities(self, size: Array) -> Intensities:
+    def intensities(self, size: Array) -> UnitK:
         """K for unit loads, which is the costly part that growth and assessment share."""
-        return self.geometry.intensities(self.x, self._held(size))
+        return self.geometry.unit_k(self.x, self._held(size), self._acting)
 
-    def driving(self, unit: Intensities) -> tuple[Array, Real]:
+    def driving(self, unit: UnitK) -> tuple[Array, Real]:
         """K for the reference load, and the steady K that is added to every cycle."""
         return intensity(unit, self._cyclic), intensity(unit, self._steady) if self._steady else 0.0
 
-    def cycles(self, unit: Intensities) -> tuple[Array, Array]:
+    def cycles(self, unit: UnitK) -> tuple[Array, Array]:
         """Kmax and Kmin, as (tips, levels, samples)."""
         k, steady = self.driving(unit)
         one, other = k[:, None] * self.spectrum.high, k[:, None] * self.spectrum.low
@@ -61,7 +61,7 @@ class Crack:
             one, other = one + steady[:, None], other + steady[:, None]
         return np.maximum(one, other), np.minimum(one, other)
 
-    def level_rates(self, size: Array, unit: Intensities) -> Array:
+    def level_rates(self, size: Array, unit: UnitK) -> Array:
         """da/dN at each tip and level. Tips that move together go at the pace of the fastest."""
         if not self._steady and (k := intensity(unit, self._cyclic)).min() >= 0:
             # R is then the pattern's own, and a law's terms in R are worked out once a level.
@@ -74,13 +74,13 @@ class Crack:
             return np.asarray((levels / sizes).max(axis=0) * sizes)
         return levels
 
-    def growth(self, size: Array, unit: Intensities) -> Array:
+    def growth(self, size: Array, unit: UnitK) -> Array:
         """The mean of d ln(size)/dN over a pass."""
         levels = self.level_rates(size, unit)
         mean = levels[:, 0] if levels.shape[1] == 1 else (levels * self._shares).sum(axis=1)
         return np.asarray(mean / size)
 
-    def points(self, size: Array, unit: Intensities) -> tuple[Array, Array, Array]:
+    def points(self, size: Array, unit: UnitK) -> tuple[Array, Array, Array]:
         """Lr, and Kr and χ at the worst tip, with a row for each load that the part must bear."""
         assert self.assessment is not None
         x, points = self.x, []
@@ -99,18 +99,18 @@ class Crack:
         lr, kr, chi = np.array(points).transpose(1, 0, 2)
         return lr, kr, chi
 
-    def peak(self, unit: Intensities) -> Array:
+    def peak(self, unit: UnitK) -> Array:
         """The highest K at any tip under any load, residual stress included."""
         loads = (intensity(unit, superposed(load, self._residual)) for load in self._borne)
         return np.asarray(np.max([k.max(axis=0) for k in loads], axis=0))
 
-    def instability(self, unit: Intensities) -> Array:
+    def instability(self, unit: UnitK) -> Array:
         """That K over the one at which the law's rate is infinite; zero if it has none."""
         if self._fracture is None:
             return np.zeros(np.shape(next(iter(unit.values())))[-1])
         return self.peak(unit) / self._fracture
 
-    def excesses(self, size: Array, unit: Intensities) -> Array:
+    def excesses(self, size: Array, unit: UnitK) -> Array:
         """For each mode, a measure that reaches zero as the part fails in it."""
         excess = np.full((len(MODES), size.shape[1]), -1.0)
         excess[0] = (size / self.limits).max(axis=0) - 1
@@ -124,7 +124,7 @@ class Crack:
             excess[2] = lr.max(axis=0) / lr_max - 1
         return excess
 
-    def excess(self, size: Array, unit: Intensities) -> Array:
+    def excess(self, size: Array, unit: UnitK) -> Array:
         """The largest of them. Past the ligament's end, the others need not be numbers."""
         excess = self.excesses(size, unit)
         return np.asarray(np.where(excess[0] >= 0, np.fmax.reduce(excess), excess.max(axis=0)))
@@ -201,6 +201,10 @@ class Crack:
         static = self._amounts(self.loading.static)
         loads = [superposed(static, self._cyclic, level) for level in extremes]
         return loads if self.loading.limit is None else [*loads, self.loading.limit(self.x)]
+
+    @cached_property
+    def _acting(self) -> set[str]:
+        return {name for load in (*self._borne, self._residual) for name in load}
 
     def _amounts(self, load: Load | None) -> Amounts:
         return {} if load is None else load(self.x)

@@ -9,7 +9,7 @@ import numpy as np
 
 from fracrel.arrays import Array, Mask
 
-from ..fracture.geometries import Intensities
+from ..fracture.geometries.base import UnitK
 from .crack import Crack
 from .track import Track
 
@@ -107,9 +107,7 @@ def integrate(crack: Crack, size: Array, accuracy: float) -> Track:
     return track.close()
 
 
-def _stages(
-    crack: Crack, state: Array, slope: Array, length: Array
-) -> tuple[Array, Array, Intensities]:
+def _stages(crack: Crack, state: Array, slope: Array, length: Array) -> tuple[Array, Array, UnitK]:
     """The seven slopes of a step, and the state and K at its end."""
     stages = np.empty((7, *state.shape))
     stages[0] = slope
@@ -131,7 +129,7 @@ def _error(stages: Array, length: Array, cycles: Array) -> Array:
     return np.asarray(error.max(axis=0))
 
 
-def _slope(crack: Crack, state: Array) -> tuple[Array, Intensities]:
+def _slope(crack: Crack, state: Array) -> tuple[Array, UnitK]:
     size = np.exp(state[:-1])
     unit = crack.intensities(size)
     slope = np.ones_like(state)

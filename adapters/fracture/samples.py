@@ -1,17 +1,17 @@
 """Many samples at once: their types, and the base of the adapters that take them."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Annotated, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fracrel.adapter import Adapter
+from fracrel.adapter import Adapter, settings_in
 from fracrel.arrays import Array, Mask
 from fracrel.outcomes import Crash, Outcome, Outcomes, Sign
-from fracrel.settings import Measured, Setting, Settings
+from fracrel.settings import Measured, Setting
 
 Real: TypeAlias = Array | float
 Index: TypeAlias = NDArray[np.intp]
@@ -123,17 +123,7 @@ class BatchAdapter(Adapter):
 
     @cached_property
     def _variables(self) -> list[tuple[str, Setting]]:
-        return [(setting.variable, setting) for setting in _settings(self) if setting.variable]
-
-
-def _settings(group: object) -> Iterator[Setting]:
-    if isinstance(group, Settings):
-        group = [getattr(group, name) for name in type(group).model_fields]
-    if isinstance(group, Setting):
-        yield group
-    elif isinstance(group, list | tuple | dict):
-        for member in group.values() if isinstance(group, dict) else group:
-            yield from _settings(member)
+        return [(setting.variable, setting) for setting in settings_in(self) if setting.variable]
 
 
 def _beside(bound: float, side: int) -> float:

@@ -47,9 +47,12 @@ class _Plane(Tabulated, ThroughCrack):
         """The part of unit width."""
 
     def intensities(self, x: Samples, size: Array) -> Intensities:
+        return dict(zip(self.loads, self._k(x, size), strict=True))
+
+    def _k(self, x: Samples, size: Array) -> Array:
+        """A row for each load, on a part of unit section."""
         share = self.share(x, size)
-        k = self._interpolant(share) / (1 - share) ** self._power * np.sqrt(np.pi * size)
-        return dict(zip(self.loads, k, strict=True))
+        return self._interpolant(share) / (1 - share) ** self._power * np.sqrt(np.pi * size)
 
     def outside(self, x: Samples, size: Array) -> Flags:
         assert isinstance(self, Centre | Edge | BendSpecimen)
@@ -100,7 +103,7 @@ class FemBendSpecimen(_Plane, BendSpecimen):
 
     def intensities(self, x: Samples, size: Array) -> Intensities:
         scale = self.slenderness(x) / (self._median * self.thickness(x) * self.width(x))
-        return {"force": super().intensities(x, size)["force"] * scale}
+        return {"force": self._k(x, size)[0] * scale}
 
     def outside(self, x: Samples, size: Array) -> Flags:
         far = np.abs(self.slenderness(x) / self._median - 1) > 0.1

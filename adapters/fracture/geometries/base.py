@@ -4,7 +4,7 @@
 """
 
 from abc import abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar, Self, TypeAlias
 
 import numpy as np
@@ -19,9 +19,12 @@ from ..samples import Flags, Real, Samples, Size, one_sample, rows
 if TYPE_CHECKING:
     from fracrel.inputs import Inputs
 
-Intensities: TypeAlias = Mapping[str, Array]
+UnitK: TypeAlias = Mapping[str, Array]
 """K for one unit of each load, with a row for each size's tip. A crack of one size may have a row
 for each of several points on its front, such as a plate's two faces; the worst of them governs."""
+
+Intensities: TypeAlias = Mapping[str, Array | Callable[[], Array]]
+"""The same as a geometry gives it. A function in place of a K is called only if that load acts."""
 
 WIDE = 1e6
 """The width of a plate for which none is given, in m."""
@@ -106,6 +109,11 @@ class Geometry(Settings):
         """The room, with a column for each sample."""
         return rows(x, *self.room(x))
 
+    def unit_k(self, x: Samples, size: Array, loads: Iterable[str]) -> UnitK:
+        """The intensities of some loads."""
+        given = self.intensities(x, size)
+        return {name: k() if callable(k := given[name]) else k for name in loads}
+
     def held(self, size: Array, limits: Array) -> Array:
         """The sizes at which to take the formulas: an integrator looks past the ligament's end."""
         return size if self.finite_past_limits else np.minimum(size, limits * (1 - 1e-9))
@@ -119,7 +127,7 @@ class Geometry(Settings):
         return found
 
 
-def intensity(unit: Intensities, load: Amounts) -> Array:
+def intensity(unit: UnitK, load: Amounts) -> Array:
     """K = Σ amount × K(load), with a row for each tip or point of the front."""
     first, *rest = (np.multiply(unit[name], amount) for name, amount in load.items())
     total: Array = sum(rest, first)

@@ -27,7 +27,7 @@ class Centre(ThroughCrack):
             share = self.share(x, size)
             tada = polynomial(share * share, 1, -0.025, 0.06) if self.solution == "tada" else 1.0
             k = tada * secant(share) * k
-        return {"stress": k, "bending": FACES * k}
+        return {"stress": k, "bending": lambda: FACES * k}
 
     def outside(self, x: Samples, size: Array) -> Flags:
         beyond = (self.share(x, size) > 0.8) & (self.solution == "secant")

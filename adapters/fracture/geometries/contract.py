@@ -71,9 +71,10 @@ class _Trial:
         self.size.flags.writeable = False
 
     def gives_k(self) -> str | None:
-        unit, (tips, count) = self.geometry.intensities(self.x, self.size), self.size.shape
-        if set(unit) != set(self.geometry.loads):
-            return f"its loads are {list(self.geometry.loads)}, but K is given for {list(unit)}"
+        given, loads = self.geometry.intensities(self.x, self.size), list(self.geometry.loads)
+        if set(given) != set(loads):
+            return f"its loads are {loads}, but K is given for {list(given)}"
+        unit, (tips, count) = self.geometry.unit_k(self.x, self.size, loads), self.size.shape
         for name in unit:
             k = intensity(unit, {name: 1.0})
             if k.shape != (len(k) if tips == 1 else tips, count):
@@ -95,7 +96,7 @@ class _Trial:
         load = dict.fromkeys(self.geometry.loads, 1.0)
 
         def answers(x: Samples, size: Array) -> Array:
-            k = intensity(self.geometry.intensities(x, size), load)
+            k = intensity(self.geometry.unit_k(x, size, load), load)
             return np.vstack([k, self._stress(x, size, load)])
 
         alone = np.hstack([answers(self.x, one[:, None]) for one in self.size.T])

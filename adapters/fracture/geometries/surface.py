@@ -22,9 +22,9 @@ class Surface(EllipticalCrack):
     _name, _spans = "surface", (1, 2)
 
     def intensities(self, x: Samples, size: Array) -> Intensities:
-        pulled, bent = factors(size[0], size[1], *self.room(x), TIPS)
-        root = np.sqrt(np.pi * size[0])
-        return {"stress": pulled * root, "bending": bent * root}
+        (a, c), (t, half_width) = size, self.room(x)
+        k = tension(a, c, t, half_width, TIPS) * np.sqrt(np.pi * a)
+        return {"stress": k, "bending": lambda: bending_ratio(a, c, t, TIPS) * k}
 
     def outside(self, x: Samples, size: Array) -> Flags:
         aspect, depth = size[0] / size[1], size[0] / self.thickness(x)
@@ -52,40 +52,27 @@ class Surface(EllipticalCrack):
         return super().describe() | ({} if self.breakthrough == "fail" else onward)
 
 
-def factors(a: Array, c: Array, t: Real, half_width: Real, phi: Real) -> tuple[Array, Array]:
-    """Y in tension, and H·Y in bending, of a semi-elliptical crack in a plate of thickness t."""
-    r, d, long, sine = roundness(a, c), a / t, a <= c, np.sin(phi)
-    r34, d2 = r**0.75, d * d
-    r32 = r34 * r34
-
-    def long_crack() -> tuple[Array, ...]:
-        return (
-            1.13 - 0.09 * r,
-            0.89 / (0.2 + r) - 0.54,
-            0.5 - 1 / (0.65 + r) + 14 * (1 - r) ** 24,
-            0.1 + 0.35 * d2,
-            1 - (0.34 + 0.11 * r) * d,
-            -1.22 - 0.12 * r,
-            0.55 - 1.05 * r34 + 0.47 * r32,
-        )
-
-    def deep_crack() -> tuple[Array, ...]:
-        r4 = (r * r) ** 2
-        return (
-            np.sqrt(r) * (1 + 0.04 * r),
-            0.2 * r4,
-            -0.11 * r4,
-            0.1 + 0.35 * r * d2,
-            1 - (0.04 + 0.41 * r) * d + (0.55 - 1.93 * r34 + 1.38 * r32) * d2,
-            0.77 * r - 2.11,
-            0.55 - 0.72 * r34 + 0.14 * r32,
-        )
-
-    terms = long_crack()
+def tension(a: Array, c: Array, t: Real, half_width: Real, phi: Real) -> Array:
+    """Y in tension, in a plate of thickness t."""
+    r, d, long = roundness(a, c), a / t, a <= c
+    m1, m2, d2 = 1.13 - 0.09 * r, 0.89 / (0.2 + r) - 0.54, d * d
+    m3, skin = 0.5 - 1 / (0.65 + r) + 14 * (1 - r) ** 24, 0.35 * d2
     if not long.all():
-        terms = tuple(np.where(long, *pair) for pair in zip(terms, deep_crack(), strict=True))
-    m1, m2, m3, skin, h1, g1, g2 = terms
+        r4 = (r * r) ** 2
+        deep = np.sqrt(r) * (1 + 0.04 * r), 0.2 * r4, -0.11 * r4, r * skin
+        m1, m2, m3, skin = np.where(long, (m1, m2, m3, skin), deep)
     y = polynomial(d2, m1, m2, m3) * finite_width(c, d, half_width) * ellipse(a, c, phi)
-    y = y * (1 + skin * (1 - sine) ** 2)
-    h = h1 + (polynomial(d, 1, g1, g2) - h1) * sine ** (0.2 + r + 0.6 * d)
-    return y, h * y
+    return np.asarray(y * (1 + (0.1 + skin) * (1 - np.sin(phi)) ** 2))
+
+
+def bending_ratio(a: Array, c: Array, t: Real, phi: Real) -> Array:
+    """H, which is Y in bending over Y in tension."""
+    r, d, long = roundness(a, c), a / t, a <= c
+    r34 = r**0.75
+    h1 = 1 - (0.34 + 0.11 * r) * d
+    h2 = polynomial(d, 1, -1.22 - 0.12 * r, polynomial(r34, 0.55, -1.05, 0.47))
+    if not long.all():
+        deep1 = polynomial(d, 1, -0.04 - 0.41 * r, polynomial(r34, 0.55, -1.93, 1.38))
+        deep2 = polynomial(d, 1, 0.77 * r - 2.11, polynomial(r34, 0.55, -0.72, 0.14))
+        h1, h2 = np.where(long, h1, deep1), np.where(long, h2, deep2)
+    return np.asarray(h1 + (h2 - h1) * np.sin(phi) ** (0.2 + r + 0.6 * d))

@@ -86,7 +86,7 @@ def test_k_is_smooth_enough_for_a_finite_difference():
 def test_k_along_a_surface_crack_follows_newman_and_raju(a, c):
     outcome = run(Calculix, {"kind": "surface", "a": "a", "c": c, "thickness": 1}, a)
     out = outcome.outputs
-    y, _ = newman_raju.factors(np.array(a), np.array(c), 1, 1e6, np.radians(out["angle"]))
+    y = newman_raju.tension(np.array(a), np.array(c), 1, 1e6, np.radians(out["angle"]))
     assert out["K_front"] == pytest.approx(y * np.sqrt(np.pi * a), rel=0.035)
     assert (out["K_c"], out["K_a"]) == (out["K_front"][0], out["K_front"][-1])
     assert out["K"] == max(out["K_front"])

@@ -11,7 +11,7 @@ from fracrel.errors import InputError
 from fracrel.outcomes import FAILED
 from fracrel_adapters.damage_tolerance import DamageTolerance
 from fracrel_adapters.fracture.assessment import reference_stress
-from fracrel_adapters.fracture.geometries.surface import factors as newman_raju
+from fracrel_adapters.fracture.geometries.surface import bending_ratio, tension
 from fracrel_adapters.sif import Sif
 
 CLOSE = 1e-5
@@ -129,8 +129,9 @@ def test_elliptical_cracks(a, c, surface, bending, corner, embedded):
 
 
 def test_along_the_front_of_a_surface_crack():
-    both = newman_raju(np.array(5.0), np.array(10.0), 10, 50, np.pi / 4)
-    assert both == approx((0.940261, 0.475622), CLOSE)
+    a, c = np.array(5.0), np.array(10.0)
+    y = tension(a, c, 10, 50, np.pi / 4)
+    assert (y, y * bending_ratio(a, c, 10, np.pi / 4)) == approx((0.940261, 0.475622), CLOSE)
 
 
 @pytest.mark.parametrize(("aspect", "irwin"), [(1, 0.636620), (0.5, 0.825726), (0.2, 0.951926)])
@@ -265,7 +266,7 @@ def test_a_table_of_factors_follows_the_formula_that_made_it(tmp_path):
 def test_a_table_over_depth_and_shape(tmp_path):
     grid = np.meshgrid(np.linspace(0.1, 0.7, 7), np.linspace(0.4, 1, 7))
     depth, aspect = (axis.ravel() for axis in grid)
-    y, _ = newman_raju(depth, depth / aspect, 1, 1e9, TIPS[:, None])
+    y = tension(depth, depth / aspect, 1, 1e9, TIPS[:, None])
     rows = np.column_stack([depth, aspect, *y])
     np.savetxt(tmp_path / "y.txt", rows, header="a/t a/c Y Yc", comments="")
     table = {"kind": "table", "file": tmp_path / "y.txt", "section": 1, "a": 0.33, "aspect": 0.67}
