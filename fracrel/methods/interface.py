@@ -94,6 +94,10 @@ class Estimate:
     design_points: Array | None = None
     surrogate: Vectorised | None = None
     method: str | None = None
+    noise: float = 0.0
+    """The standard deviation of the noise in G at the boundary, if the method found any."""
+    crash_share: float | None = None
+    """The share of pf that turns on crashes, from a method that has itself allowed for them."""
 
 
 class Method(BaseModel):

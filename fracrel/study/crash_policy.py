@@ -1,20 +1,37 @@
-"""When a crash stops a study, rather than count as a failure."""
+"""What `on_crash` may be, and when a crash stops a study."""
 
-from typing import NoReturn
+from typing import Literal, NoReturn, TypeAlias, get_args
 
-from ..errors import SolverError
+from ..errors import InputError, SolverError, suggest
 from ..outcomes import Crash
 from ..store.database import Store
 from ..workers.job import Point, show
 
-# The first design is every batch up to the one that brings the runs to this many.
-_FIRST_DESIGN = 6
+OnCrash: TypeAlias = Literal["fail", "stop", "unknown"]
+
+# The first design is every batch up to the one that brings the runs to this many, and the set-up
+# is at fault if more than this share of it crashes. Where crashes are expected, it takes more.
+_FIRST_DESIGN, _FIRST_DESIGN_UNKNOWN = (6, 0.5), (12, 0.75)
+
+
+def check_on_crash(on_crash: object, method: str) -> None:
+    """Refuse a policy that does not exist, or that the method cannot follow."""
+    policies = get_args(OnCrash)
+    if on_crash not in policies:
+        raise InputError(f"unknown on_crash {on_crash!r}; {suggest(str(on_crash), policies)}")
+    if on_crash == "unknown" and method not in ("auto", "active"):
+        raise InputError(
+            f"method '{method}' needs a sign from every run, so it cannot take on_crash = "
+            '"unknown". Use active or auto, or leave on_crash as "fail", which gives the share '
+            "of pf that rests on crashes."
+        )
 
 
 class CrashPolicy:
     def __init__(self, store: Store, solver: int, medians: Point, on_crash: str) -> None:
         self._store, self._solver, self._medians = store, solver, medians
         self.stops = on_crash == "stop"
+        self._first, self._most = _FIRST_DESIGN_UNKNOWN if on_crash == "unknown" else _FIRST_DESIGN
         self._asked = 0
         self._design = 0
         self._crashes = 0
@@ -22,9 +39,9 @@ class CrashPolicy:
 
     def expect(self, runs: int, chosen: bool = True) -> None:
         """Begin a batch. Runs that the study has not `chosen` are no part of its first design."""
-        first = chosen and self._asked < _FIRST_DESIGN
+        first = chosen and self._asked < self._first
         self._asked += runs * chosen
-        self._design = max(self._asked, _FIRST_DESIGN) if first else 0
+        self._design = max(self._asked, self._first) if first else 0
 
     @property
     def watching(self) -> bool:
@@ -42,7 +59,7 @@ class CrashPolicy:
             self._stop("at the inputs' medians, so check its set-up", x, crash)
         if self.stops:
             self._stop('while on_crash is "stop"', x, crash)
-        if 2 * self._crashes > self._design:
+        if self._crashes > self._most * self._design:
             share = f"{self._crashes} of {self._design} runs"
             self._stop(f"in most of the first design ({share}), so check its set-up", x, crash)
 

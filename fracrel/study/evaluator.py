@@ -42,7 +42,7 @@ class Evaluator:
         self.dimension, self.tolerance = job.inputs.dimension, tolerance
         self.cheap = job.solver.cheap and runner.launches(job)
         self.on_crash = on_crash
-        self.tally = Tally()
+        self.tally = Tally(on_crash)
         self.new_calls = 0
         self.history: list[Step] = []
         self.transitions: list[Transition] = []
@@ -80,7 +80,9 @@ class Evaluator:
         return self._stored(self._charge(u))
 
     def sample(self, u: Array) -> Array:
-        if not len(u) or _has_origin(u) or not (self.cheap or self.runner.store.folder is None):
+        # Where every input is discrete, most points repeat, and the store knows their answers.
+        stored = self.runner.store.folder is not None or len(self.jumps) == self.dimension
+        if not len(u) or _has_origin(u) or (stored and not self.cheap):
             return self(u)
         u = self._charge(u)
         self.run_medians()

@@ -14,7 +14,8 @@ _MOST_RERUN = 20_000
 
 
 class Tally:
-    def __init__(self) -> None:
+    def __init__(self, on_crash: str = "fail") -> None:
+        self._unknown = on_crash == "unknown"
         self.runs = 0
         self.crashes = 0
         self.reasons: Counter[str] = Counter()
@@ -51,9 +52,9 @@ class Tally:
         """The share of pf that rests on crashes, and on each warning; unknown with no failures."""
         if not self.crashes and not self.warnings:
             return 0.0, {}
-        failures = self._failures(estimate)
+        failures, known = self._failures(estimate), estimate.crash_share
         if failures is None:
-            return None, {}
+            return known, {}
         points, weights = failures.points, failures.weights / failures.weights.sum()
         if len(points) > _MOST_RERUN:
             marks = (np.arange(_MOST_RERUN) + 0.5) / _MOST_RERUN
@@ -65,7 +66,7 @@ class Tally:
         else:
             crashed, warned = self._by_nearest_run(points)
         shares = {text: min(1.0, float(weights[mask].sum())) for text, mask in warned.items()}
-        return min(1.0, float(weights[crashed].sum())), shares
+        return min(1.0, float(weights[crashed].sum())) if known is None else known, shares
 
     def _failures(self, estimate: Estimate) -> Failures | None:
         if estimate.failures is not None and estimate.failures.weights.sum() > 0:
@@ -100,18 +101,22 @@ class Tally:
     def sentences(self, crash_share: float | None, shares: dict[str, float]) -> list[str]:
         """A warning for the crashes, and one for each of the solver's own."""
 
-        def rests(share: float | None) -> str:
+        def rests(share: float | None, where: str = "rests on such runs") -> str:
             if share is None:
                 return ""
             amount = "under 1%" if share < 0.01 else f"about {share:.0%}"
-            return f"; {amount} of pf rests on such runs"
+            return f"; {amount} of pf {where}"
 
         found = []
         if self.crashes:
             reason = "".join(text for text, _ in self.reasons.most_common(1)).partition("\n")[0]
+            if self._unknown:
+                read = f"taken to say nothing of G{rests(crash_share, 'lies where no run answers')}"
+            else:
+                read = f"counted as failures{rests(crash_share)}"
             found.append(
-                f"{self.crashes} of {self.runs} runs crashed and were counted as failures"
-                f"{rests(crash_share)}." + (f" The commonest reason: {reason}" if reason else "")
+                f"{self.crashes} of {self.runs} runs crashed and were {read}."
+                + (f" The commonest reason: {reason}" if reason else "")
             )
         for text, count in self.warnings.most_common():
             share = None if crash_share is None else shares.get(text, 0.0)

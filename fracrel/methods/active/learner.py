@@ -8,25 +8,33 @@ from scipy.special import ndtr
 from fracrel.arrays import Array
 
 from ..interface import Estimate, Problem
-from ..surrogates.boundary import Coordinates, Ensemble
-from ..surrogates.kernels import squared_distances
-from .doubt import Doubt, Spread
+from ..surrogates.boundary import Coordinates, margin
+from .best_runs import best_runs
+from .checks import ROUGHLY, Checks
+from .crashes import Crashes
+from .noise import NoiseForecast
+from .pf_range import PfRange, pf_range
 from .population import SMALLEST, Sampler
-from .probes import Probes, first_design
+from .probes import first_design
+from .undecided import Undecided
 
-# Shares of the tolerance: the standard error of the last sampling, and an allowance for what no
-# surrogate can know, its own misfit.
+# The interval. Shares of the tolerance: the standard error of the last sampling, and an allowance
+# for what no surrogate can know, its own misfit.
 _SAMPLING, _ALLOWANCE = 0.09, (0.5, 0.8)
-_HARDNESS = (7, 12)  # over which the allowance grows
-# Probes start once pf is known this well, so that their values help the fit too.
-_ROUGHLY = 0.4
-# A run confirms the fit only if the fit was already within this many tolerances.
-_NEARLY = 2.0
-_LEARNT = 0.12
-_AUDITS = 5
-# Above this pf, a region that matters could lie between the medians and the boundary, and a few
-# likely points stand a fair chance of meeting it.
-_COMMON, _LIKELY_RUNS = 0.04, 3
+_HARDNESS = (7, 12)  # over which the allowance grows: such a G has features that the fit smooths
+_TOO_COARSE = 0.35  # a last sampling error above this share is reported, not made up for by runs
+_WARINESS, _WARY_ALLOWANCE = 2.0, 0.2  # short of convergence, the fit is trusted less
+
+# Stopping.
+_STREAK = 2  # runs in a row that must come out as predicted
+_NEARLY = 2.0  # one of them with the fit already within this many tolerances
+_WORTH_A_LOOK = 1.1  # tolerances, by a step's own rough sample
+_PAUSE = 1.04  # the runs grow by this factor between closer looks, which are dear
+
+# Effort: undecided points and limit states from each member, in a step and in a closer look.
+_STEP, _CLOSER = (110, 160), (300, 500)
+_FIRST_LOOK = 0.009  # sampling finer than this waits until the surrogate is known to be enough
+_STRIDE = 1.5  # standard deviations by which the next run may go beyond the farthest so far
 
 
 class Learner:
@@ -35,167 +43,161 @@ class Learner:
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._problem, self._rng = problem, rng
         coordinates = Coordinates(problem.mixing, problem.marginals, problem.jumps)
-        self._ensemble = Ensemble(coordinates, rng)
-        self._sampler = Sampler(self._ensemble, problem.dimension, rng)
-        self._probes = Probes(problem.mixing, rng)
-        self._u, self._g = problem.earlier()
+        self._belief = margin(coordinates, rng)
+        self._sampler = Sampler(self._belief, problem.dimension, rng)
+        self._crashes = Crashes(problem.on_crash, coordinates, rng)
+        self._checks = Checks(problem, self._belief, self._crashes.answers, rng)
+        self._forecast = NoiseForecast(problem)
+        self._u, earlier = problem.earlier()
+        self._answers = np.where(problem.crashed(self._u), np.nan, earlier)
         self._phase = "regression"
-        self._confirmed = self._audited = self._next_search = self._likely_runs = 0
-        self._effort = 0.0
+        self._streak = self._confirmed = self._next_look = 0
         self._sampling = _SAMPLING * problem.tolerance
-
-    @property
-    def _hardness(self) -> float:
-        """The runs spent on learning G roughly, over those that a plain G takes."""
-        return self._effort / (12 + 0.8 * self._problem.dimension)
+        self._found = PfRange(0.0, 0.0, 1.0, 1.0)
 
     @property
     def _allowance(self) -> float:
-        """A G that took many times the usual runs has features that the fit still smooths over."""
-        share = np.interp(self._hardness, _HARDNESS, _ALLOWANCE)
+        share = np.interp(self._checks.hardness, _HARDNESS, _ALLOWANCE)
         return float(share) * self._problem.tolerance
 
     def learn(self) -> Estimate:
-        problem = self._problem
-        self._run(first_design(self._u, problem.batch, self._rng))
-        while True:
-            doubt = self._weigh(final=False)
-            spread = doubt.spread(160)
-            problem.progress(self._phase, spread.pf or None, spread.interval(0.0))
-            if spread.doubt > _LEARNT:
-                # Runs made together teach less than runs made in turn.
-                self._effort += np.sqrt(problem.batch)
-            if not self._ensemble.streak:
-                self._confirmed = self._audited = 0
-            audits = self._u[:0]
-            if (self._g <= 0).any():
-                ready = self._ready(doubt, spread)
-                probes = self._other_regions(spread, ready)
-                if ready and not len(probes):
-                    audits = self._audits(doubt, spread)
-                    if not len(audits) and (estimate := self._conclude()) is not None:
-                        return estimate
-            elif (found := self._first_failure(doubt, spread)) is not None:
-                probes = found
-            else:
+        step: Array | Estimate = first_design(self._u, self._problem.batch, self._rng)
+        while not isinstance(step, Estimate):
+            if len(u := step[: self._problem.remaining]):
+                g = self._problem(u)
+                self._answers = np.r_[self._answers, np.where(self._problem.crashed(u), np.nan, g)]
+                self._u = np.vstack([self._u, u])
+            step = self._next()
+        self._problem.progress(self._phase, step.pf, step.interval)
+        return step
+
+    def _next(self) -> Array | Estimate:
+        """The next runs, or the answer."""
+        problem, checks = self._problem, self._checks
+        self._fit(thorough=False)
+        undecided, found = self._weigh()
+        problem.progress(self._phase, found.pf or None, found.interval(0.0))
+        if not self._traits.noise:
+            checks.count_step(found)
+        if why := self._forecast.out_of_reach(self._traits.noise, found, self._allowance):
+            return self._unfinished(why)
+        if found.doubt < ROUGHLY and self._crashes.share(undecided.population) > problem.tolerance:
+            trials = self._crashes.trials(undecided.population, problem.batch)
+            return self._unfinished("") if trials is None or not problem.remaining else trials
+        audits = self._u[:0]
+        if (self._g <= 0).any():
+            ready = self._ready(undecided, found)
+            probes = checks.other_regions(self._u, self._g, found, ready, self._branched)
+            if ready and not len(probes):
+                audits = checks.audits(self._u, undecided.population, found)
+                if not len(audits) and (estimate := self._conclude()) is not None:
+                    return estimate
+        else:
+            guided = self._phase == "regression" and len(undecided) > 0
+            if (outward := checks.first_failure(self._u, self._g, found, guided)) is None:
                 return self._unfinished("The search ended")
-            if not problem.remaining:
-                return self._unfinished("The budget of calls ran out")
-            if len(probes):
-                problem.progress("probing", spread.pf or None, spread.interval(0.0))
-            best = doubt.best_runs(problem.batch - len(probes) - len(audits))
-            self._audited += len(audits)
-            if spread.doubt < _NEARLY * problem.tolerance:
-                self._confirmed += len(best)
-            self._run(np.vstack([probes, audits, best]))
+            probes = outward
+        if not problem.remaining:
+            return self._unfinished("The budget of calls ran out")
+        if len(probes):
+            problem.progress("probing", found.pf or None, found.interval(0.0))
+        count = problem.batch - len(probes) - len(audits)
+        best = best_runs(undecided, count, self._crashes.answers) if count else probes[:0]
+        checks.audited += len(audits)
+        if found.doubt < _NEARLY * problem.tolerance:
+            self._confirmed += len(best)
+        return np.vstack([probes, audits, best])
 
-    def _run(self, u: Array) -> None:
-        u = u[: self._problem.remaining]
-        if len(u):
-            self._g = np.r_[self._g, self._problem(u)]
-            self._u = np.vstack([self._u, u])
-
-    def _first_failure(self, doubt: Doubt, spread: Spread) -> Array | None:
-        """The probes to run while nothing has failed, or None to give up."""
-        runs, patience = len(self._g), 40 + 10 * self._problem.dimension
-        probes = self._probes.outward(self._u[self._g > 0], self._problem.batch)
-        if not len(probes) and (spread.high < 10 * SMALLEST or runs > patience):
-            return None
-        # Values point the way, so probes wait until they have had their chance.
-        guided = self._phase == "regression" and len(doubt) and (runs < patience / 2 or runs % 2)
-        return probes[:0] if guided else probes
-
-    def _audits(self, doubt: Doubt, spread: Spread) -> Array:
-        """Runs on the boundary where pf lies, sure or not: more of them if G is hard."""
-        exact = spread.doubt < 0.3 * self._problem.tolerance
-        hard = max(int(3 * (self._hardness - 1)), 0 if exact else 1)
-        due = _AUDITS if doubt.population.scattered else min(hard, _AUDITS)
-        count = min(due - self._audited, self._problem.batch)
-        points = doubt.population.on_boundary(self._ensemble, 5 * count, self._rng)
-        return points[np.argsort(-squared_distances(points, self._u).min(axis=1))[:count]]
-
-    def _other_regions(self, spread: Spread, ready: bool) -> Array:
-        tolerance, batch = self._problem.tolerance, self._problem.batch
-        # A batch has room for probes sooner, and keeps part of it for the boundary.
-        if spread.doubt > max(_ROUGHLY * batch, tolerance) or (
-            not ready and len(self._g) < self._next_search
-        ):
-            return self._u[:0]
-        count = batch if spread.doubt < tolerance else (batch + 1) // 2
-        if spread.pf > _COMMON and self._likely_runs < _LIKELY_RUNS:
-            self._likely_runs += count
-            return self._probes.within(self._u, count)
-        hidden = np.clip(2 * tolerance, 0.05, 0.2) * spread.pf
-        safe = self._u[self._g > 0]
-        probes = self._probes.around(self._ensemble, safe, hidden, self._hardness, count)
-        # A search that finds no probe worth running is dear, and would find none next time.
-        self._next_search = 0 if len(probes) else int(1.2 * len(self._g))
-        return probes
-
-    def _ready(self, doubt: Doubt, spread: Spread) -> bool:
-        """Whether the fit is tested, and near enough the tolerance for a closer look."""
-        tolerance = self._problem.tolerance
-        refined = replace(spread, sampling=self._sampling)
-        tested = (self._ensemble.streak >= 2 and self._confirmed > 0) or not len(doubt)
-        return tested and refined.half_width(self._allowance) <= 1.1 * tolerance
-
-    def _weigh(self, final: bool) -> Doubt:
-        self._ensemble.fit(self._u, self._g, thorough=final)
-        reason = self._ensemble.classifying
-        phase = "classification" if reason else "regression"
+    def _fit(self, thorough: bool) -> None:
+        self._g = self._crashes.read(self._u, self._answers, self._found.pf)
+        self._belief.fit(self._u, self._g, thorough)
+        traits = self._traits = self._belief.traits()
+        self._branched = traits.branches > 1
+        for passed in traits.tests:
+            self._streak = self._streak + 1 if passed else 0
+        if not self._streak:
+            self._confirmed = self._checks.audited = 0
+        phase = "classification" if traits.classifying else "regression"
         if phase != self._phase:
             self._phase = phase
-            self._problem.transition(phase, reason or "the values place the boundary again")
-        # The next run goes no more than a few steps beyond the farthest so far.
-        floor = max(SMALLEST, float(ndtr(-np.linalg.norm(self._u, axis=1).max() - 1.5)))
-        if final:
-            error = _SAMPLING * self._problem.tolerance
-            return Doubt(self._ensemble, self._sampler.refined(floor, error), 300, self._rng)
-        return Doubt(self._ensemble, self._sampler.next(floor), 110, self._rng)
+            reason = traits.classifying or "the values place the boundary again"
+            self._problem.transition(phase, reason)
+
+    def _weigh(self, error: float = 0.0, wariness: float = 1.0) -> tuple[Undecided, PfRange]:
+        """What is still unknown: roughly, or with pf sampled to a relative standard `error`."""
+        floor = max(SMALLEST, float(ndtr(-np.linalg.norm(self._u, axis=1).max() - _STRIDE)))
+        sampler, (size, draws) = self._sampler, _CLOSER if error else _STEP
+        population = sampler.refined(floor, error, wariness) if error else sampler.next(floor)
+        undecided = Undecided(self._belief, population, size, self._branched, self._rng)
+        self._found = pf_range(undecided, draws, self._rng)
+        return undecided, self._found
+
+    def _width(self, found: PfRange) -> float:
+        """The half-width that the last sampling would leave, in tolerances."""
+        refined = replace(found, sampling=self._sampling)
+        return refined.half_width(self._allowance) / self._problem.tolerance
+
+    def _ready(self, undecided: Undecided, found: PfRange) -> bool:
+        """Whether the fit is tested, and near enough the tolerance for a closer look."""
+        tested = (self._streak >= _STREAK and self._confirmed > 0) or not len(undecided)
+        due = len(self._g) >= self._next_look or not self._problem.remaining
+        return tested and due and self._width(found) <= _WORTH_A_LOOK
 
     def _conclude(self) -> Estimate | None:
         """The answer, or None where the closer look calls for more runs."""
-        doubt = self._weigh(final=True)
-        tolerance, spread = self._problem.tolerance, doubt.spread(500)
-        warnings = []
-        if self._ensemble.contradicts(self._u, self._g):
+        self._next_look = int(_PAUSE * len(self._g))
+        self._fit(thorough=True)
+        if self._traits.contradicted:
             return None
+        tolerance = self._problem.tolerance
+        error = _SAMPLING * tolerance
+        if error < 0.5 * _FIRST_LOOK and self._width(self._weigh(_FIRST_LOOK)[1]) > 1:
+            return None
+        undecided, found = self._weigh(error)
+        warnings = []
         if not (self._g > 0).any():
             warnings.append("Every run failed, even at the medians. Check the sign of G.")
-        elif spread.half_width(self._allowance) > tolerance:
-            if spread.sampling < 0.35 * tolerance:
-                self._sampling = spread.sampling
+        elif found.half_width(self._allowance) > tolerance:
+            if found.sampling < _TOO_COARSE * tolerance:
+                self._sampling = found.sampling
                 return None
             warnings.append("The surrogate could not be sampled finely enough for this tolerance.")
-        return self._estimate(doubt, spread.pf, spread.interval(self._allowance), warnings)
+        return self._estimate(undecided, found.pf, found.interval(self._allowance), warnings)
 
     def _unfinished(self, why: str) -> Estimate:
-        # Short of convergence the fit is less to be trusted than it believes.
-        self._ensemble.wariness = 2.0
-        doubt = self._weigh(final=True)
-        spread = doubt.spread(500)
-        low, high = spread.interval(0.2)
-        safe = self._u[self._g > 0]
-        if not (self._g <= 0).any():
-            distance = self._probes.cleared(safe)
-            high = max(high, float(ndtr(-distance)), SMALLEST)
+        """The answer of a study that stops short. Crashes that stop it say why themselves."""
+        self._fit(thorough=True)
+        error = max(_SAMPLING * self._problem.tolerance, _FIRST_LOOK)
+        undecided, found = self._weigh(error, _WARINESS)
+        low, high = found.interval(_WARY_ALLOWANCE)
+        pf = max(found.pf, SMALLEST) if (self._g <= 0).any() or not why else None
+        unsearched = self._checks.unsearched(self._u, self._g, pf, self._branched)
+        if pf is None:
+            high = max(high, unsearched, SMALLEST)
             warning = (
                 f"{why} with no failure found. pf is given as an upper bound, which takes it that "
                 f"no narrow failure region hides between the runs."
             )
-            return self._estimate(None, high, (0.0, high), [warning])
-        warnings = [f"{why} before the interval met the tolerance."]
-        pf = max(spread.pf, SMALLEST)
-        if len(self._probes.around(self._ensemble, safe, 0.2 * pf, self._hardness, 1)):
-            high = min(high + float(ndtr(-self._probes.cleared(safe))), 1.0)
+            estimate = self._estimate(undecided, high, (0.0, high), [warning])
+            return replace(estimate, failures=None)
+        warnings = [f"{why or 'The study stopped'} before the interval met the tolerance."]
+        warnings += self._forecast.advice()
+        if unsearched:
             warnings.append("The search for other failure regions is not complete.")
-        return self._estimate(doubt, pf, (low, max(high, pf)), warnings)
+        return self._estimate(undecided, pf, (low, min(max(high + unsearched, pf), 1.0)), warnings)
 
     def _estimate(
-        self, doubt: Doubt | None, pf: float, interval: tuple[float, float], warnings: list[str]
+        self, undecided: Undecided, pf: float, interval: tuple[float, float], warnings: list[str]
     ) -> Estimate:
-        self._problem.progress(self._phase, pf, interval)
-        failures = doubt.population.failures(self._rng) if doubt is not None else None
-        return Estimate(
-            pf, interval, not warnings, warnings, failures, surrogate=self._ensemble.mean
+        population = undecided.population
+        estimate = Estimate(
+            pf,
+            interval,
+            not warnings,
+            warnings,
+            population.failures(self._rng),
+            surrogate=self._belief.mean,
+            noise=self._traits.noise,
         )
+        share = self._crashes.share(population)
+        return self._crashes.judged(estimate, share, self._problem.tolerance)

@@ -1,4 +1,4 @@
-"""Weighted points that cover wherever the ensemble thinks failure possible."""
+"""Weighted points that cover wherever the belief thinks failure possible."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,10 +9,11 @@ from scipy.special import ndtr, ndtri
 from fracrel.arrays import Array
 
 from ..interface import Failures
+from ..sampling.sampled import thin
 from ..sampling.subset import first_level, next_level, next_threshold
-from ..surrogates.boundary import Ensemble
+from ..surrogates.boundary import Belief
 from ..surrogates.kernels import squared_distances
-from .proposal import Proposal, thin
+from .proposal import Proposal
 
 SMALLEST = 1e-15
 """The probability below which failure is no longer sought."""
@@ -28,6 +29,7 @@ class Population:
     weights: Array
     scores: Array
     floor: float
+    wariness: float = 1.0
 
     @cached_property
     def chance(self) -> Array:
@@ -82,7 +84,7 @@ class Population:
         centre = (self.weights * (self.chance >= 0.5)) @ self.points / self.pf
         return bool(np.linalg.norm(centre) < -0.85 * ndtri(self.pf))
 
-    def on_boundary(self, ensemble: Ensemble, count: int, rng: np.random.Generator) -> Array:
+    def on_boundary(self, belief: Belief, count: int, rng: np.random.Generator) -> Array:
         """Boundary points next to failures drawn by their probability."""
         failed = self.chance >= 0.5
         if count <= 0 or failed.all() or not failed.any():
@@ -92,7 +94,7 @@ class Population:
         outside = safe[squared_distances(inside, safe).argmin(axis=1)]
         for _ in range(8):
             middle = (inside + outside) / 2
-            fails = ensemble.chance(middle)[:, None] >= 0.5
+            fails = belief.chance(middle)[:, None] >= 0.5
             inside, outside = np.where(fails, middle, inside), np.where(fails, outside, middle)
         return np.asarray(outside)
 
@@ -105,8 +107,8 @@ class Population:
 class Sampler:
     """Draws each population from a proposal fitted to the last, so no cost grows as 1/pf."""
 
-    def __init__(self, ensemble: Ensemble, dimension: int, rng: np.random.Generator) -> None:
-        self._ensemble, self._dimension, self._rng = ensemble, dimension, rng
+    def __init__(self, belief: Belief, dimension: int, rng: np.random.Generator) -> None:
+        self._belief, self._dimension, self._rng = belief, dimension, rng
         self._proposal = Proposal.wide(dimension)
         self._turn, self._growth = 0, 1.0
 
@@ -115,7 +117,7 @@ class Sampler:
         size = int(self._growth * (800 + 50 * self._dimension))
         population = self._draw(size, floor)
         if search or self._turn % 10 == 0 or population.effective_size < 0.03 * size:
-            found = descend(self._ensemble, self._dimension, floor, self._rng)
+            found = descend(self._belief, self._dimension, floor, self._rng)
             self._follow([population, found], 8)
             population = self._draw(size, floor)
         self._follow([population], 8)
@@ -125,27 +127,30 @@ class Sampler:
             self._growth = float(np.clip(self._growth * population.error / 0.07, 1, 3))
         return population
 
-    def refined(self, floor: float, error: float) -> Population:
+    def refined(self, floor: float, error: float, wariness: float) -> Population:
         """A population whose pf has about this relative standard error."""
         population = self.next(floor, search=True)
-        population = self._draw(5 * len(population.weights), floor)
+        population = self._draw(5 * len(population.weights), floor, wariness)
         self._follow([population], 16)
-        parts = [self._draw(len(population.weights), floor)]
+        parts = [self._draw(len(population.weights), floor, wariness)]
         wanted = min(len(population.weights) * (parts[0].error / error) ** 2, _MOST)
         drawn = len(population.weights)
         while drawn < wanted:
-            parts.append(self._draw(int(min(wanted - drawn + 500, 20_000)), floor))
+            parts.append(self._draw(int(min(wanted - drawn + 500, 20_000)), floor, wariness))
             drawn += len(parts[-1].weights)
         return Population(
             np.vstack([part.points for part in parts]),
             np.concatenate([part.weights * len(part.weights) / drawn for part in parts]),
             np.hstack([part.scores for part in parts]),
             floor,
+            wariness,
         )
 
-    def _draw(self, size: int, floor: float) -> Population:
+    def _draw(self, size: int, floor: float, wariness: float = 1.0) -> Population:
         points, ratios = self._proposal.draw(size, self._rng)
-        return Population(points, ratios / size, self._ensemble.scores(points), floor)
+        return Population(
+            points, ratios / size, self._belief.scores(points, wariness), floor, wariness
+        )
 
     def _follow(self, found: list[Population], components: int) -> None:
         interest = np.concatenate([each.interest / (each.interest.sum() or 1.0) for each in found])
@@ -154,13 +159,11 @@ class Sampler:
             self._proposal = Proposal.fitted(points, interest, components, self._rng)
 
 
-def descend(
-    ensemble: Ensemble, dimension: int, floor: float, rng: np.random.Generator
-) -> Population:
+def descend(belief: Belief, dimension: int, floor: float, rng: np.random.Generator) -> Population:
     """A population by subset simulation from the medians, which needs no earlier proposal."""
 
     def height(u: Array) -> Array:
-        scores = ensemble.scores(u)
+        scores = belief.scores(u)
         # Zero lies a little inside the failure region, and the gloomiest member has most say.
         heights: Array = 0.5 * (scores.min(axis=0) + scores.mean(axis=0) + 1)
         return heights
@@ -175,4 +178,4 @@ def descend(
             break
     points = np.vstack([*shells, level.points])
     weights.append(np.full(_LEVEL, level.probability / _LEVEL))
-    return Population(points, np.concatenate(weights), ensemble.scores(points), floor)
+    return Population(points, np.concatenate(weights), belief.scores(points), floor)

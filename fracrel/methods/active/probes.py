@@ -6,30 +6,61 @@ In two or three dimensions, narrow cones can be ruled out too.
 """
 
 from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 from scipy.special import ndtri
 
-from fracrel.arrays import Array, Mask
+from fracrel.arrays import Array, Mask, Vectorised
 
-from ..surrogates.boundary import Ensemble
+from ..surrogates.boundary import Belief
 from ..surrogates.kernels import squared_distances
 
-_FIRST_REACH = 3.0  # standard deviations along any input, in the first design
-_WORTH = 0.07  # the share of directions that a probe must rule out
-_CANDIDATES = 500
+_CANDIDATES = 500  # points to choose a run from
+
+# The first design.
+_FIRST_REACH = 3.0  # standard deviations along any input
+_FEWEST = 5  # runs; otherwise two more than a plane needs inputs
+_INSET = (0.4, 0.7)  # of that reach, below four inputs and above: few inputs have few corners
+
+# The directions in which a region may hide. Failure modes turn on one input, a few, or all.
+_SINGLE, _FEW, _DENSE = 100, 200, 200
+_FEW_INPUTS = 3
+_CLEARED = 0.25  # a distance is cleared when no more than this share of directions falls short
+_KNOWN = 1.15  # a direction is not probed if the surrogate fails at this many distances along it
+
+# The share of directions that a probe must rule out.
+_WORTH = 0.07
+_WORTH_BRANCHED = _WORTH / 4  # a G that has shown several branches may have more
+_WORTH_LEAST = 0.005  # however hard G has been
+_WORTH_CONE = (1.3, 0.03)  # cones are less likely: a factor on the worth, and its least value
+_WORTH_IDLE = 0.03  # among the directions of idle inputs alone
+_IDLE = 0.004  # an input is idle if its effect on G is under this share of the greatest
+
+# A cone with a half-angle of 27° holds as much as a half-space if its tip lies nearer.
+_CONE_SLOPE, _CONE_NEARER, _CONE_DEPTH = 2.0, 0.7, 0.8
+
+# Where probes go.
+_OUTWARD = (2.5, 3.6, 4.7, 5.8, 6.9, 8.0)  # distances, each cleared in turn until a run fails
+_BLENDED = 4  # directions that one probe aims between
+_CORNERING = 4.0  # the greatest log factor by which an aim is pushed towards a corner
+_BEYOND = (1.03, 1.2)  # distances along each input: little past where it could matter alone
+_RADIUS = (2.2, 3.0)  # nor all inputs at once: this many distances, or this much along each
+
+_Shape: TypeAlias = Callable[[Array, Array, float], Mask]
+"""For (m, d) directions, (n, d) points and a distance, which points lie in which regions."""
 
 
 def first_design(earlier: Array, batch: int, rng: np.random.Generator) -> Array:
     """The medians, and points around them in directions as unlike as can be."""
     dimension = earlier.shape[1]
-    size = max(dimension + 2, 5) - len(earlier)
+    size = max(dimension + 2, _FEWEST) - len(earlier)
     if size <= 0:
         return earlier[:0]
     size += -size % min(batch, 4 * size) - 1
     candidates = rng.choice([-1.0, 1.0], (_CANDIDATES, dimension))
-    candidates *= rng.uniform(0.4 if dimension < 4 else 0.7, 1.0, candidates.shape)
-    directions = candidates / np.linalg.norm(candidates, axis=1, keepdims=True)
+    candidates *= rng.uniform(_INSET[dimension >= 4], 1.0, candidates.shape)
+    directions = _unit(candidates)
     crowding, chosen = np.zeros(_CANDIDATES), []
     for _ in range(size):
         chosen.append(int(np.argmin(crowding)))
@@ -41,90 +72,116 @@ def first_design(earlier: Array, batch: int, rng: np.random.Generator) -> Array:
     return np.vstack([np.zeros(dimension), points])
 
 
+def _unit(vectors: Array) -> Array:
+    """Unit vectors, without the zeros to which perfectly correlated inputs can cancel."""
+    lengths = np.linalg.norm(vectors, axis=1)
+    return np.asarray(vectors[lengths > 0] / lengths[lengths > 0, None])
+
+
 def _half_space(directions: Array, u: Array, distance: float) -> Mask:
     return directions @ u.T >= distance
 
 
 def _cone(directions: Array, u: Array, distance: float) -> Mask:
-    """A narrow region, whose tip must lie nearer to hold as much probability."""
     along = directions @ u.T
     across = np.sqrt(np.maximum((u * u).sum(axis=1) - along**2, 0.0))
-    inside: Mask = (along >= distance - 0.7 + 2 * across) & (along < distance + 0.8)
+    tip = distance - _CONE_NEARER
+    inside: Mask = (along >= tip + _CONE_SLOPE * across) & (along < distance + _CONE_DEPTH)
     return inside
 
 
 class Probes:
     """Keeps count of the directions in which a failure region could still hide."""
 
-    def __init__(self, mixing: Array, rng: np.random.Generator) -> None:
-        self._rng = rng
+    def __init__(
+        self, mixing: Array, belief: Belief, answers: Vectorised, rng: np.random.Generator
+    ) -> None:
+        self._mixing, self._belief, self._answers, self._rng = mixing, belief, answers, rng
         d = len(mixing)
-        # Failure modes turn on one input, on a few, or on all.
-        single = np.tile(np.vstack([mixing, -mixing]), (max(1, min(100 // d, 4 * d)), 1))
-        few = rng.standard_normal((200, d)) * (rng.random((200, d)).argsort(axis=1) < 3)
-        directions = np.vstack([single, few @ mixing, rng.standard_normal((200, d))])
-        # Inputs that are perfectly correlated can cancel.
-        lengths = np.linalg.norm(directions, axis=1)
-        self._directions = directions[lengths > 0] / lengths[lengths > 0, None]
-        self._mixing = mixing
+        single = np.tile(np.vstack([mixing, -mixing]), (max(1, min(_SINGLE // d, 4 * d)), 1))
+        chosen = rng.random((_FEW, d)).argsort(axis=1) < _FEW_INPUTS
+        few = (rng.standard_normal((_FEW, d)) * chosen) @ mixing
+        self._directions = _unit(np.vstack([single, few, rng.standard_normal((_DENSE, d))]))
 
     def cleared(self, safe: Array) -> float:
-        """The distance to which safe runs have ruled out three directions in four."""
+        """The distance to which safe runs have ruled out most directions."""
         reached = (self._directions @ safe.T).max(axis=1, initial=0.0)
-        return float(np.quantile(reached, 0.25))
+        return float(np.quantile(reached, _CLEARED))
 
     def outward(self, safe: Array, count: int) -> Array:
         """Runs ever farther out, while none has failed."""
-        for distance in np.arange(2.5, 8.1, 1.1):
-            probes = self._choose(_half_space, None, safe, float(distance), count, _WORTH)
+        for distance in _OUTWARD:
+            probes = self._choose(
+                _half_space, self._directions, _WORTH, safe, distance, count, blind=True
+            )
             if len(probes):
                 break
         return probes
 
     def around(
-        self, ensemble: Ensemble, safe: Array, hidden: float, hardness: float, count: int
+        self, safe: Array, hidden: float, hardness: float, branched: bool, count: int
     ) -> Array:
         """Runs that look for a region with the probability `hidden`."""
         distance = max(-float(ndtri(hidden)), 1.0)
-        # Where G has been hard to learn, or has shown several branches, more may hide.
+        # Where G has been hard to learn, more may hide.
         worth = _WORTH / max(1.0, hardness**2)
-        least = max(min(worth, _WORTH / 4) if ensemble.branches > 1 else worth, 0.005)
-        probes = self._choose(_half_space, ensemble, safe, distance, count, least)
-        if len(probes) or hardness <= 1:
-            return probes
-        return self._choose(_cone, ensemble, safe, distance, count, max(1.3 * worth, 0.03))
+        least = max(min(worth, _WORTH_BRANCHED) if branched else worth, _WORTH_LEAST)
+        searches = [(_half_space, self._directions, least)]
+        # Inputs are given because they matter. If G shows no trace of some, their mode may hide.
+        if (idle := self._idle(safe)).any():
+            searches.append((_half_space, _unit(self._directions * idle), _WORTH_IDLE))
+        if hardness > 1:
+            searches.append((_cone, self._directions, max(_WORTH_CONE[0] * worth, _WORTH_CONE[1])))
+        for search in searches:
+            if len(probes := self._choose(*search, safe, distance, count)):
+                break
+        return probes
 
     def within(self, runs: Array, count: int) -> Array:
         """Likely points, each the nearest run to as much probability as can be."""
         points = self._rng.standard_normal((_CANDIDATES, runs.shape[1]))
         nearest = squared_distances(points, runs).min(axis=1, keepdims=True)
-        between, chosen = squared_distances(points, points), []
+        between, answers, chosen = squared_distances(points, points), self._answers(points), []
         for _ in range(count):
-            chosen.append(int((between < nearest).sum(axis=0).argmax()))
+            chosen.append(int(((between < nearest).sum(axis=0) * answers).argmax()))
             nearest = np.minimum(nearest, between[:, chosen[-1:]])
         return points[chosen]
 
+    def _idle(self, safe: Array) -> Mask:
+        """The inputs that move G by next to nothing, about the latest safe runs."""
+        d = len(self._mixing)
+        points, steps = safe[-8:, None], np.eye(d)
+        ahead, behind = (self._belief.mean((points + s).reshape(-1, d)) for s in (steps, -steps))
+        effects = np.abs(ahead - behind).reshape(-1, d).max(axis=0, initial=0.0)
+        idle: Mask = (effects < _IDLE * effects.max()) & self._mixing.any(axis=0)
+        return idle
+
     def _choose(
         self,
-        shape: Callable[[Array, Array, float], Mask],
-        ensemble: Ensemble | None,
+        shape: _Shape,
+        every: Array,
+        worth: float,
         safe: Array,
         distance: float,
         count: int,
-        least: float,
+        blind: bool = False,
     ) -> Array:
-        """Up to `count` runs, each likely to rule out at least a share of the directions."""
-        directions = self._directions[~shape(self._directions, safe, distance).any(axis=1)]
-        if ensemble is not None and len(directions) > least * len(self._directions):
-            directions = directions[ensemble.chance(1.15 * distance * directions) < 0.5]
-        if len(directions) <= least * len(self._directions):
+        """Up to `count` runs, each likely to rule out the share `worth` of `every` direction.
+
+        A `blind` search does not ask the surrogate where failure is already known.
+        """
+        least = worth * len(every)
+        directions = every[~shape(every, safe, distance).any(axis=1)]
+        if not blind and len(directions) > least:
+            directions = directions[self._belief.chance(_KNOWN * distance * directions) < 0.5]
+        if len(directions) <= least:
             return safe[:0]
         candidates = self._candidates(directions, distance)
         inside = shape(directions, candidates, distance)
-        safety = 1.0 if ensemble is None else 1 - ensemble.chance(candidates)
+        safety = self._answers(candidates) * (1.0 if blind else 1 - self._belief.chance(candidates))
         chosen = []
         for _ in range(count):
-            gain = inside.sum(axis=0) * safety**2 / len(self._directions)
+            gain = inside.sum(axis=0) * safety**2
             best = int(np.argmax(gain))
             if gain[best] < least:
                 break
@@ -134,14 +191,14 @@ class Probes:
 
     def _candidates(self, directions: Array, distance: float) -> Array:
         rng, d = self._rng, len(self._mixing)
-        picks = rng.integers(len(directions), size=(_CANDIDATES, 4))
-        blend = rng.random((_CANDIDATES, 4, 1)) ** 2
+        picks = rng.integers(len(directions), size=(_CANDIDATES, _BLENDED))
+        blend = rng.random((_CANDIDATES, _BLENDED, 1)) ** 2
         aims = (directions[picks] * blend).sum(axis=1)
         aims /= np.abs(aims).max(axis=1, keepdims=True) + 1e-12
-        aims = np.clip(aims * np.exp(rng.uniform(0, 4, (_CANDIDATES, 1))), -1.0, 1.0)
-        points = aims * distance * rng.uniform(1.03, 1.2, (_CANDIDATES, 1))
-        # No input goes much beyond where it could matter alone, nor do all go there together.
-        reach = np.abs(points @ self._mixing.T).max(axis=1) / (1.2 * distance)
-        radius = np.linalg.norm(points, axis=1) / max(2.2 * distance, 3.0 * np.sqrt(d))
+        aims = np.clip(aims * np.exp(rng.uniform(0, _CORNERING, (_CANDIDATES, 1))), -1.0, 1.0)
+        points = aims * distance * rng.uniform(*_BEYOND, (_CANDIDATES, 1))
+        reach = np.abs(points @ self._mixing.T).max(axis=1) / (_BEYOND[1] * distance)
+        farthest = max(_RADIUS[0] * distance, _RADIUS[1] * np.sqrt(d))
+        radius = np.linalg.norm(points, axis=1) / farthest
         scaled: Array = points / np.maximum(np.maximum(reach, radius), 1.0)[:, None]
         return scaled

@@ -9,6 +9,8 @@ import numpy as np
 
 from fracrel.arrays import Array, Indices
 
+from ..sampling.sampled import thin
+
 _KEPT = 600
 
 
@@ -72,21 +74,6 @@ class Proposal:
             exponent = 0.5 * (own - np.einsum("ij,ij->i", white, white)) - np.log(spread).sum()
             ratio += count / size * np.exp(np.clip(exponent, -300, 300))
         return points, 1 / ratio
-
-
-def thin(weights: Array, size: int, rng: np.random.Generator) -> tuple[Indices, Array]:
-    """About `size` distinct indices drawn by weight, and the chance that each had."""
-    (positive,) = np.nonzero(weights > 1e-12 * weights.max())
-    if len(positive) <= size:
-        return positive, np.ones(len(positive))
-    weights = weights[positive] / weights.max()
-    inclusion = np.zeros(len(weights))
-    for _ in range(4):
-        sure = inclusion >= 1
-        inclusion = np.minimum(weights * (size - sure.sum()) / weights[~sure].sum(), 1.0)
-        inclusion[sure] = 1.0
-    chosen = np.diff(np.floor(np.cumsum(inclusion) + rng.random()), prepend=0) > 0
-    return positive[chosen], inclusion[chosen]
 
 
 def _cluster(points: Array, weights: Array, count: int, rng: np.random.Generator) -> Indices:

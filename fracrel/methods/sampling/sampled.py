@@ -146,3 +146,18 @@ def resample(weights: Array, size: int, rng: np.random.Generator) -> np.typing.N
     marks = (np.arange(size) + rng.random()) * (edges[-1] / size)
     chosen: Indices = np.minimum(np.searchsorted(edges, marks, side="right"), len(weights) - 1)
     return chosen
+
+
+def thin(weights: Array, size: int, rng: np.random.Generator) -> tuple[Indices, Array]:
+    """About `size` distinct indices drawn by weight, and the chance that each had."""
+    (positive,) = np.nonzero(weights > 1e-12 * weights.max())
+    if len(positive) <= size:
+        return positive, np.ones(len(positive))
+    weights = weights[positive] / weights.max()
+    inclusion = np.zeros(len(weights))
+    for _ in range(4):
+        sure = inclusion >= 1
+        inclusion = np.minimum(weights * (size - sure.sum()) / weights[~sure].sum(), 1.0)
+        inclusion[sure] = 1.0
+    chosen = np.diff(np.floor(np.cumsum(inclusion) + rng.random()), prepend=0) > 0
+    return positive[chosen], inclusion[chosen]

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import fracrel as fr
-from fracrel.methods.active.proposal import Proposal, thin
+from fracrel.methods.active.proposal import Proposal
+from fracrel.methods.sampling.sampled import thin
 from fracrel.methods.surrogates.boundary import Coordinates, Ensemble
 from fracrel.methods.surrogates.boundary.propagation import propagate, truncate
 from fracrel.methods.surrogates.boundary.readings import read
@@ -102,7 +103,7 @@ def test_a_series_system_is_split_into_its_branches():
     u, fresh = 2.5 * rng.standard_normal((40, 3)), 2 * rng.standard_normal((2000, 3))
     ensemble = Ensemble(plain(3), rng)
     ensemble.fit(u, g(u))
-    assert ensemble.branches == 2
+    assert ensemble.traits().branches == 2
     assert np.mean((ensemble.chance(fresh) > 0.5) == (g(fresh) <= 0)) > 0.998
 
 

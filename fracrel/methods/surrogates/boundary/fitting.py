@@ -1,6 +1,6 @@
 """The most probable parameters of a process, by damped Newton steps."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol, TypeVar
@@ -12,6 +12,8 @@ from scipy.special import ndtri
 from fracrel.arrays import Array
 
 MEMBERS = 4
+_LAG = 0.5  # the log posterior by which a member may trail the best before it restarts
+_CATCH_UP_STEPS = 3
 _EXTRA_STEPS = 6
 _STEEP = 4.0  # a gain in log posterior that shows a fit to be far from its top
 
@@ -129,3 +131,24 @@ def climb(condition: Callable[[Array], F], start: F, prior: Prior, centre: Array
         else:
             break
     return best
+
+
+def catch_up(
+    fits: Sequence[F],
+    condition: Callable[[int, F], Callable[[Array], F]],
+    prior: Prior,
+    centres: Array,
+) -> list[F]:
+    """The members, with any that stayed on a lesser hill started again from the best one.
+
+    `condition(k, best)` gives member k's process as a function of its parameters.
+    """
+    best = max(fits, key=lambda fit: prior.height(fit, prior.mean))
+    caught = list(fits)
+    for k, centre in enumerate(centres):
+        if prior.height(fits[k], centre) < prior.height(best, centre) - _LAG:
+            own = condition(k, best)
+            trial = climb(own, own(best.parameters), prior, centre, _CATCH_UP_STEPS)
+            if prior.height(trial, centre) > prior.height(fits[k], centre):
+                caught[k] = trial
+    return caught

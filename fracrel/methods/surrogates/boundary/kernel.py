@@ -34,7 +34,6 @@ def kernel_prior(coordinates: Coordinates, variances: Array, spreads: Array) -> 
     covariance += shared.T @ shared
     lower = np.r_[np.full(VARIANCES, -30.0), np.full(d, -7.0), np.where(bounded, 0.0, -1.0)]
     upper = np.r_[np.full(VARIANCES, 10.0), np.full(d, 2.0), np.full(len(bounded), 2.0)]
-    # More noise than 1% of G's spread would let the fit explain ripples away.
     upper[NOISE] = np.log(1e-4)
     return Prior(mean, covariance, lower, upper)
 
@@ -100,13 +99,14 @@ class Kernel:
         trend: Array = square @ self._slopes + self._squares * np.einsum("ij,ij->i", square, square)
         return trend + (self._constant + self._stationary)
 
-    def derivatives(self, u: Array) -> Array:
-        """The (parameters, n, n) derivatives of the noisy covariance of n points."""
+    def derivatives(self, u: Array, spare: int = 0) -> Array:
+        """The (parameters + spare, n, n) derivatives of the noisy covariance of n points."""
         x = self.place(u)
         n, d = x.shape
         bent = self._coordinates.bent
         gauss, distance, decay = self._radial(x)
-        stack = np.empty((VARIANCES + d + len(bent), n, n))
+        whole = np.empty((VARIANCES + d + len(bent) + spare, n, n))
+        stack = whole[: len(whole) - spare]
         stack[SMOOTH] = self._variances[SMOOTH] * gauss
         stack[ROUGH] = self._variances[ROUGH] * (1 + distance) * decay
         stack[TIED] = (x * self._tied) @ x.T + _OFFSET * self._tied.sum()
@@ -128,7 +128,7 @@ class Kernel:
             trend = self._slopes[bent, None, None] + 2 * self._squares * rows * columns
             half = moved * (pull[bent] + trend * columns)
             stack[VARIANCES + d :] = half + half.transpose(0, 2, 1)
-        return stack
+        return whole
 
     def _radial(self, x: Array) -> tuple[Array, Array, Array]:
         """The Gaussian correlation, and the two factors of the Matérn 3/2 one."""

@@ -134,13 +134,13 @@ class Regression:
             shown[int(sense < 0)] = 2 * ndtr(np.abs(others.min(axis=1)) / spread) - 1
         return shown
 
-    def residuals(self, u: Array, g: Array) -> Array:
-        """How far new values lie from their predictions, in standard deviations."""
+    def shortfalls(self, u: Array, g: Array) -> Array:
+        """How far new values lie below their predictions, in standard deviations."""
         means, variances = self.branches(u)
-        y = self.fit.warped(g)
+        y, sense = self.fit.warped(g / self.fit.runs.unit), self.fit.branching.sense
         gaps = (means - y) / np.sqrt(variances + self.noise + self.fit.blur(y))
-        residuals: Array = (self.fit.branching.sense * gaps).min(axis=1)
-        return residuals
+        shortfalls: Array = sense * (sense * gaps).min(axis=1)
+        return shortfalls
 
     def _explain(self, u: Array, bulk: bool = False) -> tuple[Array, Array]:
         x = self.fit.kernel.place(u)

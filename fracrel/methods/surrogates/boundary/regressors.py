@@ -1,18 +1,21 @@
 """The ensemble's regressions: their parameters, and the branches that they share."""
 
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from fracrel.arrays import Array
+from fracrel.arrays import Array, Mask
 
 from .branches import MOST_BRANCHES, dissolved, extended, peeled, plunging, relabelled
 from .coordinates import Coordinates
-from .fitting import MEMBERS, climb, turns
-from .kernel import ROUGH, SMOOTH, SQUARE
+from .fitting import MEMBERS, catch_up, climb, turns
+from .kernel import NOISE, ROUGH, SMOOTH, SQUARE
 from .regression import Regression
 from .values import Branching, Valued, Values, value_prior
+
+MOST_NOISE = 0.15
 
 
 def _cost(branching: Branching) -> float:
@@ -34,39 +37,63 @@ class Regressors:
         self._prior = value_prior(coordinates)
         self._centres = self._prior.centres(rng)
         self._turn = self._restarts = self._pace = 0
-        self._g, self._unit = np.empty(0), 1.0
+        self._g = np.empty(0)
         self.members: list[Regression] = []
 
     @property
     def branches(self) -> int:
         return self.members[0].fit.branching.count if self.members else 1
 
-    def residuals(self, u: Array, g: Array) -> Array:
-        """How far new values lie from each member's prediction, in its standard deviations."""
-        return np.array([member.residuals(u, g / self._unit) for member in self.members])
+    @property
+    def height(self) -> float:
+        """The best member's log posterior, its division included."""
+        if not self.members:
+            return -np.inf
+        best = max(self._prior.height(member, self._prior.mean) for member in self.members)
+        branching = self.members[0].fit.branching
+        return best - _cost(branching) + _cost(Branching.whole(len(branching.labels)))
 
-    def fit(self, u: Array, g: Array, censored: bool, thorough: bool, calm: bool) -> None:
+    @property
+    def noises(self) -> Array:
+        """The (k, 1) variances of the members' noise, each on its member's own scale."""
+        return np.array([[member.noise] for member in self.members] or [[0.0]])
+
+    @property
+    def noise(self) -> float:
+        """The noise's standard deviation at the boundary, in G's unit, if every member sees it."""
+        sizes = [member.fit.evident_noise() for member in self.members]
+        return float(np.median(sizes)) if sizes and all(sizes) else 0.0
+
+    def shortfalls(self, u: Array, g: Array) -> Array:
+        """How far new values lie below each member's prediction, in its standard deviations."""
+        return np.array([member.shortfalls(u, g) for member in self.members])
+
+    def fit(self, u: Array, g: Array, valued: Mask, thorough: bool, calm: bool) -> None:
         """`calm` says that the last runs came out as predicted, so that less needs revising."""
-        known, self._g = self._g, g
+        every, (known, self._g) = g, (self._g, g := g[valued])
         if not len(g) or not np.array_equal(g[: len(known)], known):
             self.members = []
         if not len(g) or (self.members and len(g) == len(known) and not thorough):
             return
         self._turn += 1
         self._pace = len(g) * (2 if calm else 1)
-        first = np.abs(g[: self._coordinates.dimension + 3])
-        unit = float(np.median(first)) or float(np.abs(g).max()) or 1.0
-        runs = Valued(self._coordinates, u, g / unit, censored and bool((g > 0).all()))
-        guesses = [Branching(np.zeros(len(g), np.intp))]
+        runs = Valued.scaled(self._coordinates, u, every, valued)
+        u = runs.u
+        upper = self._prior.upper.copy()
+        scale = self.members[0].fit.units[0] if self.members else 1.0
+        upper[NOISE] = min(2 * np.log(MOST_NOISE / scale), 0.0)
+        self._prior = replace(self._prior, upper=upper)
+        guesses = [Branching.whole(len(g))]
         if not self.members:
             fits = [self._climb(runs, guesses[0], centre, centre, 20) for centre in self._centres]
             self.members, thorough = [Regression(fit) for fit in fits], True
         lead = max(self.members, key=partial(self._prior.height, centre=self._prior.mean))
         new = slice(len(lead.fit.y), None)
         guesses = (
-            extended(lead, u[new], g[new] / self._unit) if len(g[new]) else [lead.fit.branching]
+            extended(lead, u[new], g[new] / lead.fit.runs.unit)
+            if len(g[new])
+            else [lead.fit.branching]
         )
-        self._unit = unit
         branching, start = self._divide(runs, lead, guesses, thorough)
         self._refit(runs, branching, start, thorough)
 
@@ -74,6 +101,7 @@ class Regressors:
         self, runs: Valued, branching: Branching, start: Array, centre: Array, steps: int
     ) -> Values:
         condition = partial(Values, runs, branching)
+        start = np.minimum(start, self._prior.upper)
         return climb(condition, condition(start), self._prior, centre, steps)
 
     def _divide(
@@ -142,10 +170,10 @@ class Regressors:
         # A warm start can stay on a lesser hill, so members restart in turn, or follow the best.
         if thorough or self._turn % (2 + n // 8) == 0:
             k = self._restarts = (self._restarts + 1) % MEMBERS
-            fresh = self._climb(runs, branching, centres[k], centres[k], 15)
+            # Noise is found only from above: below the misfit, the evidence is flat in it.
+            noisy = centres[k].copy()
+            noisy[NOISE] = prior.upper[NOISE] - 2 if k % 2 else noisy[NOISE]
+            fresh = self._climb(runs, branching, noisy, centres[k], 15)
             fits[k] = max(fits[k], fresh, key=partial(prior.height, centre=centres[k]))
-        best = max(fits, key=partial(prior.height, centre=prior.mean))
-        for k, centre in enumerate(centres):
-            if prior.height(fits[k], centre) < prior.height(best, centre):
-                fits[k] = self._climb(runs, branching, best.parameters, centre, 4)
+        fits = catch_up(fits, lambda k, best: partial(Values, runs, branching), prior, centres)
         self.members = [Regression(fit) for fit in fits]

@@ -5,12 +5,14 @@ fitted: it vanishes where G passes gently through zero, and takes over where the
 place the boundary.
 """
 
+from functools import partial
+
 import numpy as np
 
 from fracrel.arrays import Array, Mask
 
 from .coordinates import Coordinates
-from .fitting import Prior, evidence_slopes
+from .fitting import Prior, climb, evidence_slopes
 from .kernel import NOISE, Kernel, kernel_prior
 from .propagation import Sites, propagate
 from .regression import Joint, Regression, remaining
@@ -28,17 +30,20 @@ class Trend:
     """The runs, their sides (+1 safe, −1 failed), and what the regression says of h there."""
 
     def __init__(self, regression: Regression | None, u: Array, g: Array, valued: Mask) -> None:
-        self.regression, self.u = regression, u
+        self.regression, self.u, self.valued = regression, u, valued
         self.sides = np.where(g > 0, 1.0, -1.0)
         self.mean, self.covariance = np.zeros(len(u)), np.zeros((len(u), len(u)))
         self.room = np.full(len(u), np.inf)
         if regression is not None:
             self.runs = regression.project(u)
-            self.mean = self.runs.mean
+            self.mean = self.runs.mean.copy()
             self.covariance = regression.between(self.runs, self.runs)
             self.covariance.flat[:: len(u) + 1] = self.runs.variance + regression.noise
+            # A run's value already holds its noise, so its sign tells of the cliff alone.
+            self.mean[valued] = regression.fit.y
+            self.covariance *= np.outer(~valued, ~valued)
             # A value near zero proves the boundary near, whatever the cliff does elsewhere.
-            size = np.abs(self.mean[valued]) + 3 * np.sqrt(self.covariance.diagonal()[valued])
+            size = np.abs(self.mean[valued]) + 3 * np.sqrt(self.runs.variance[valued])
             self.room[valued] = 2 * size * (1 + (size / 0.3) ** 4)
 
 
@@ -59,7 +64,8 @@ class Signs:
         self._x = x[self.sites.used]
         self._cross = self._kernel.towards(self._x)
         if trend.regression is not None:
-            self._runs = trend.runs.select(self.sites.used)
+            self._unvalued = ~trend.valued[self.sites.used]
+            self._runs = trend.runs.select(self.sites.used & ~trend.valued)
             self._trend_cross = trend.regression.fit.kernel.towards(self._runs.x)
 
     def slopes(self) -> tuple[Array, Array]:
@@ -82,7 +88,8 @@ class Signs:
         if regression is not None:
             points = regression.project(u, bulk=True)
             mean, variance = points.mean, variance + points.variance
-            cross += regression.between(points, self._runs, self._trend_cross(points.x, True))
+            prior = self._trend_cross(points.x, True)
+            cross[:, self._unvalued] += regression.between(points, self._runs, prior)
         told = cross @ self.sites.root.T
         return mean + told @ self.sites.white, remaining(variance, told)
 
@@ -95,7 +102,7 @@ class Signs:
             points = regression.project(u)
             mean, own = points.mean, regression.between(points, points)
             own.flat[:: len(u) + 1] = points.variance
-            of_value = regression.between(points, self._runs) @ self.sites.root.T
+            of_value = regression.between(points, self._runs) @ self.sites.root.T[self._unvalued]
             told += of_value
             covariance += own
             with_value = own - told @ of_value.T
@@ -104,3 +111,13 @@ class Signs:
         covariance -= told @ told.T
         covariance.flat[:: len(u) + 1] = variance
         return Joint(mean + told @ self.sites.white, covariance, with_value)
+
+
+def classifier(
+    coordinates: Coordinates, prior: Prior, u: Array, inside: Mask, last: Signs | None, steps: int
+) -> Signs:
+    """One process that is negative at the runs `inside`, climbed from the `last` such fit."""
+    trend = Trend(None, u, np.where(inside, -np.inf, np.inf), np.zeros_like(inside))
+    start = Signs(coordinates, trend, None, prior.mean if last is None else last.parameters)
+    condition = partial(Signs, coordinates, trend, start.sites)
+    return climb(condition, start, prior, prior.mean, steps)

@@ -6,12 +6,15 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import block_diag
 
-from fracrel.arrays import Array, Indices
+from fracrel.arrays import Array, Indices, Mask
 
 from .coordinates import Coordinates
 from .fitting import Prior, evidence_slopes, inverse_root
 from .kernel import Kernel, kernel_prior
 
+NOISE_MEAN, NOISE_SD = 1e-6, 4.0
+_NOISE_FREEDOM = 5.0  # residual degrees of freedom that it takes to tell noise from a misfit
+_LEAST_NOISE = 1.5e-3  # of G's size: less moves pf by under 2% in a single run
 _WARP = 3  # the last parameters shape G's scale: skew, tails, and the height of a cliff
 _BLUR = -_WARP - 1
 _MOST_BLUR = 0.02  # with more, "G is zero, and all else is blur" can seem the likeliest fit
@@ -25,6 +28,18 @@ class Valued:
     u: Array
     g: Array
     cliff: bool
+    unit: float = 1.0
+    lowered: Mask | None = None
+    """The runs beyond a jump, which share an offset."""
+
+    @classmethod
+    def scaled(cls, coordinates: Coordinates, u: Array, g: Array, valued: Mask) -> "Valued":
+        """The `valued` runs, in a unit that the first of them set."""
+        values = g[valued]
+        first = np.abs(values[: coordinates.dimension + 3])
+        unit = float(np.median(first)) or float(np.abs(values).max()) or 1.0
+        cliff = bool((g <= 0).any() and (values > 0).all())
+        return cls(coordinates, u[valued], values / unit, cliff, unit)
 
 
 @dataclass(frozen=True)
@@ -34,14 +49,18 @@ class Branching:
     labels: Indices
     sense: int = 1
 
+    @classmethod
+    def whole(cls, runs: int) -> "Branching":
+        return cls(np.zeros(runs, np.intp))
+
     @cached_property
     def count(self) -> int:
         return int(self.labels.max()) + 1
 
 
 def value_prior(coordinates: Coordinates) -> Prior:
-    variances = np.log([0.3, 2e-3, 1.0, 0.1, 1e-4, 1e-9])
-    kernel = kernel_prior(coordinates, variances, np.array([2.0, 3.0, 2.0, 2.0, 3.0, 4.0]))
+    variances = np.log([0.3, 2e-3, 1.0, 0.1, 1e-4, NOISE_MEAN])
+    kernel = kernel_prior(coordinates, variances, np.array([2.0, 3.0, 2.0, 2.0, 3.0, NOISE_SD]))
     return Prior(
         np.r_[kernel.mean, np.log(1e-9), 0.0, np.log(0.05), np.log(0.03)],
         block_diag(kernel.covariance, np.diag([5.0, 0.6, 1.5, 2.0]) ** 2),
@@ -95,6 +114,8 @@ class Values:
         shape = parameters[None, -_WARP:]
         (self.y,), (self.units,), (jacobian,) = _standardised(runs, branching, shape)
         self.covariance.flat[:: len(self.x) + 1] += self.kernel.noise + self.blur(self.y)
+        if runs.lowered is not None:
+            self.covariance += np.outer(runs.lowered, runs.lowered)
         self._same = branching.labels[:, None] == branching.labels
         self.root = inverse_root(self.covariance * self._same)
         self.level = float(self.y.mean())
@@ -108,6 +129,12 @@ class Values:
         variance: Array = np.exp(self.parameters[_BLUR]) * y * y
         return variance
 
+    def evident_noise(self) -> float:
+        """The noise's standard deviation at the boundary, in G's unit; 0 unless runs show it."""
+        size = float(np.sqrt(self.kernel.noise) * self.units[0])
+        freedom = self.kernel.noise * np.square(self.root).sum()
+        return size * self.runs.unit if freedom > _NOISE_FREEDOM and size > _LEAST_NOISE else 0.0
+
     def slopes(self) -> tuple[Array, Array]:
         step = 1e-5
         shapes = self.parameters[-_WARP:] + step * np.vstack([np.eye(_WARP), -np.eye(_WARP)])
@@ -116,8 +143,8 @@ class Values:
         # The scale moves the blur too.
         jacobian += 0.5 * self.blur(y) @ (weights**2 - np.square(self.root).sum(axis=0))
         y -= y.mean(axis=1, keepdims=True)
-        by_blur = np.diag(self.blur(self.y))[None]
-        derivatives = np.concatenate([self.kernel.derivatives(self.runs.u), by_blur])
+        derivatives = self.kernel.derivatives(self.runs.u, spare=1)
+        derivatives[-1] = np.diag(self.blur(self.y))
         if self.branching.count > 1:
             derivatives *= self._same
         gradient, information = evidence_slopes(

@@ -1,0 +1,45 @@
+"""The runs that most reduce the expected misclassified share of pf."""
+
+import numpy as np
+from scipy.special import ndtr
+
+from fracrel.arrays import Array, Vectorised
+
+from .undecided import Undecided
+
+_SOFTENING = 0.02  # keeps a point that every member is sure of from seeming to tell them apart
+_OVERLAP = 0.9  # of what one run of a batch will settle, the share that the next leaves alone
+
+
+def best_runs(undecided: Undecided, count: int, answers: Vectorised) -> Array:
+    """`answers` gives the chance that a run at each point would not crash."""
+    population, n = undecided.population, len(undecided)
+    if n <= count:
+        nearest = np.argsort(np.abs(population.scores).min(axis=0))
+        return population.points[nearest[:count]]
+    stakes = population.stakes[undecided.rows] / undecided.inclusion
+    scores, correlations, settled = undecided.outlook
+    gains = _variance_of_chance(scores[:, :n, None], settled[:, :n]).mean(axis=0)
+    # Where members disagree, a run also tells which of them is right.
+    chance = ndtr(-scores)
+    mean = chance.mean(axis=0)
+    chance -= mean
+    gains += (chance[:, :n].T @ chance / len(scores)) ** 2 / (mean * (1 - mean) + _SOFTENING)
+    gains *= answers(undecided.candidates)
+    fresh = np.ones(len(undecided.candidates))
+    chosen: list[int] = []
+    for _ in range(count):
+        chosen.append(int(np.argmax(fresh * ((stakes * fresh[:n]) @ gains + 1e-300))))
+        fresh *= 1 - _OVERLAP * (correlations[:, chosen[-1]] ** 2).mean(axis=0)
+        fresh[chosen[-1]] = 0
+    return undecided.candidates[chosen]
+
+
+def _variance_of_chance(score: Array, settled: Array) -> Array:
+    """How much a point's chance of failure moves when a share of its variance is settled.
+
+    The exact form is a bivariate normal integral; 0.7 and 0.57 fit it to a few percent.
+    """
+    variance: Array = np.exp(-(score**2) / (1 + 0.7 * settled))
+    variance *= settled * (1 + 0.57 * settled * settled * settled) / (2 * np.pi)
+    return variance

@@ -1,0 +1,93 @@
+"""When to probe for unseen failure regions, and when to audit the boundary already found."""
+
+import numpy as np
+from scipy.special import ndtr
+
+from fracrel.arrays import Array, Vectorised
+
+from ..interface import Problem
+from ..surrogates.boundary import Belief
+from ..surrogates.kernels import squared_distances
+from .pf_range import PfRange
+from .population import SMALLEST, Population
+from .probes import Probes
+
+# Hardness is the runs spent on learning G roughly, over those that a plain G takes.
+_LEARNT = 0.12  # the doubt at which G is learnt roughly
+_PLAIN_RUNS = (12, 0.8)  # a plain G takes this many, and this many more for each input
+
+_PATIENCE = (40, 10)  # runs with no failure before giving up, likewise
+ROUGHLY = 0.4  # probes start at this doubt, so that their values help the fit too
+_HIDDEN = (0.05, 0.2)  # a region is sought if its share of pf is two tolerances, held within these
+_PAUSE = 1.2  # the runs grow by this factor after a search that finds no probe, which is dear
+# Above this pf, a region that matters could lie between the medians and the boundary, and a few
+# likely points stand a fair chance of meeting it.
+_COMMON, _LIKELY_RUNS = 0.04, 3
+
+_EXACT = 0.3  # a fit whose doubt is under this share of the tolerance needs no audit
+_AUDITS_PER_HARDNESS, _MOST_AUDITS = 3, 5
+_AUDIT_CHOICE = 5  # boundary points drawn for each audit, of which the loneliest is run
+
+
+class Checks:
+    """The runs that are made not to refine the surrogate, but in case it is wrong."""
+
+    def __init__(
+        self, problem: Problem, belief: Belief, answers: Vectorised, rng: np.random.Generator
+    ) -> None:
+        self._problem, self._belief, self._answers, self._rng = problem, belief, answers, rng
+        self._probes = Probes(problem.mixing, belief, answers, rng)
+        self._next_search = self._likely_runs = 0
+        self.hardness = 0.0
+        self.audited = 0
+
+    def count_step(self, found: PfRange) -> None:
+        if found.doubt > _LEARNT:
+            plain = _PLAIN_RUNS[0] + _PLAIN_RUNS[1] * self._problem.dimension
+            # Runs made together teach less than runs made in turn.
+            self.hardness += np.sqrt(self._problem.batch) / plain
+
+    def first_failure(self, u: Array, g: Array, found: PfRange, guided: bool) -> Array | None:
+        """The probes to run while nothing has failed, or None to give up."""
+        patience = _PATIENCE[0] + _PATIENCE[1] * self._problem.dimension
+        probes = self._probes.outward(u[g > 0], self._problem.batch)
+        if not len(probes) and (found.high < 10 * SMALLEST or len(g) > patience):
+            return None
+        # Values point the way, so probes wait until they have had their chance.
+        return probes[:0] if guided and (len(g) < patience / 2 or len(g) % 2) else probes
+
+    def other_regions(
+        self, u: Array, g: Array, found: PfRange, ready: bool, branched: bool
+    ) -> Array:
+        """The probes to run once something has failed."""
+        tolerance, batch = self._problem.tolerance, self._problem.batch
+        # A batch has room for probes sooner, and keeps part of it for the boundary.
+        if found.doubt > max(ROUGHLY * batch, tolerance) or (
+            not ready and len(g) < self._next_search
+        ):
+            return u[:0]
+        count = batch if found.doubt < tolerance else (batch + 1) // 2
+        if found.pf > _COMMON and self._likely_runs < _LIKELY_RUNS:
+            self._likely_runs += count
+            return self._probes.within(u, count)
+        hidden = np.clip(2 * tolerance, *_HIDDEN) * found.pf
+        probes = self._probes.around(u[g > 0], hidden, self.hardness, branched, count)
+        self._next_search = 0 if len(probes) else int(_PAUSE * len(g))
+        return probes
+
+    def audits(self, u: Array, population: Population, found: PfRange) -> Array:
+        """Runs on the boundary where pf lies, sure or not: more of them if G is hard."""
+        exact = found.doubt < _EXACT * self._problem.tolerance
+        hard = max(int(_AUDITS_PER_HARDNESS * (self.hardness - 1)), 0 if exact else 1)
+        due = _MOST_AUDITS if population.scattered else min(hard, _MOST_AUDITS)
+        count = min(due - self.audited, self._problem.batch)
+        points = population.on_boundary(self._belief, _AUDIT_CHOICE * count, self._rng)
+        worth = squared_distances(points, u).min(axis=1) * self._answers(points)
+        return points[np.argsort(-worth)[:count]]
+
+    def unsearched(self, u: Array, g: Array, pf: float | None, branched: bool) -> float:
+        """The probability that a region may have if probes are still due, or none has failed."""
+        safe = u[g > 0]
+        if pf and not len(self._probes.around(safe, _HIDDEN[1] * pf, self.hardness, branched, 1)):
+            return 0.0
+        return float(ndtr(-self._probes.cleared(safe)))

@@ -1,0 +1,57 @@
+"""The least of margins in unlike units, such as cycles and MPa.
+
+The margin with the larger numbers is the least only where it has failed, or all but. So it shows
+as runs that plunge far below the rest, and is learned apart, on a scale of its own.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fracrel.arrays import Array, Mask
+
+from .belief import Belief, System, any_fails
+
+_PLUNGE = 5.0  # times the greatest safe value; gentler kinks are left to a regression's branches
+_STRAY = 4.0  # standard deviations below the shown margin, past which a run is not on it
+_BACK = 2.0  # and within which it returns; the gap keeps a run from going to and fro
+_NEAR = 3.0  # the steep margin's score, below which it could have given a small value
+
+
+class SteepMode(System):
+    """The margin that safe runs show and, once a run has plunged, a steep one beside it."""
+
+    def __init__(self, shown: Belief, fresh: Callable[[], Belief]) -> None:
+        super().__init__([shown], any_fails)
+        self._shown, self._fresh = shown, fresh
+        self._plunged: Mask = np.zeros(0, bool)
+
+    def fit(self, u: Array, g: Array, thorough: bool = False) -> None:
+        plunged = self._plunged = self._sorted(u, g)
+        self._shown.fit(u, np.where(plunged, np.nan, g), thorough)
+        if not plunged.any():
+            self.parts = [self._shown]
+            return
+        if len(self.parts) == 1:
+            self.parts = [self._shown, self._fresh()]
+        # A run on the shown margin leaves the steep one above what is, on its scale, zero.
+        self.parts[1].fit(u, np.where(plunged, g, np.where(g > -np.inf, np.inf, np.nan)), thorough)
+
+    def _sorted(self, u: Array, g: Array) -> Mask:
+        """Which runs lie on the steep margin."""
+        valued, new = np.isfinite(g), np.arange(len(g)) >= len(self._plunged)
+        known: Mask = valued & np.r_[self._plunged, np.zeros(new.sum(), bool)]
+        top = g[valued & ~known].max(initial=0.0)
+        if not top > 0:
+            return known
+        suspect = valued & new & (g < -_PLUNGE * top)
+        if known.any() and new.any():
+            near = self.parts[1].scores(u[new]).min(axis=0) < _NEAR
+            suspect[new] = valued[new] & (near | (g[new] < -top))
+        shortfall = np.zeros(len(g))
+        if (asked := known | suspect).any():
+            shortfall[asked] = self._shown.shortfall(u[asked], g[asked])
+        # With no prediction yet, the plunge itself decides.
+        shortfall[np.isnan(shortfall) & (g < -top)] = np.inf
+        plunged: Mask = shortfall > np.where(known | (g < -_PLUNGE * top), _BACK, _STRAY)
+        return plunged
