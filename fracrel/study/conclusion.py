@@ -10,6 +10,7 @@ from ..result import Result
 from ..solver import Solver, working_in
 from ..solver.units import StudyUnits
 from ..workers.job import Point
+from .beyond_data import data_warnings, probability_plots, shares_beyond
 from .evaluator import Evaluator
 
 
@@ -28,6 +29,8 @@ def conclude(
             "Most of pf rests on crashed runs, which may not be failures, so take it as an upper "
             "bound. Mend their cause and retry them, or return FAILED where a crash means failure.",
         )
+    beyond = shares_beyond(estimate, job.inputs, seed)
+    warnings += data_warnings(beyond, job.inputs)
     u, g = tally.remembered()
     insight = explain(estimate, job.inputs, (job.inputs.to_physical(u), g), units)
     runs = _telling_runs(evaluator, insight["design_points"])
@@ -64,6 +67,8 @@ def conclude(
         g_unit=units.g,
         unit_system=units.system,
         charts=charts,
+        beyond_data=beyond,
+        probability_plots=probability_plots(job.inputs, insight["design_points"]),
         **insight,
     )
 

@@ -89,38 +89,50 @@ class Columns:
             self.found[key] = _listed(key, given[key])
 
     def _from_table(self, table: Table, wanted: Wanted, given: Mapping[str, Any]) -> None:
-        places = [_place(table, keys, given) for keys in wanted]
-        headings = [name.casefold() for name in table.names] or [""] * table.width
-        taken = [column.casefold() for _, column in places if column]
-        free = [k for k, heading in enumerate(headings) if heading not in taken]
-        for key, heading in places:
-            # A bin has two edges, so a histogram's file has a column for each.
-            count = 2 if key == "edges" else 1
-            if heading is None and len(free) != count + sum(
-                later is None for _, later in places[len(self.found) + 1 :]
-            ):
-                cure = "its columns must be each bin's lower edge, upper edge and count"
-                if count == 1:
-                    cure = f'name the column of {key}, as in {key} = "its heading"'
-                raise InputError(f"{table.name} has {table.width} column(s); {cure}")
-            columns = [heading] if heading else [free.pop(0) for _ in range(count)]
-            unit = None if key in _UNSCALED else table.unit(columns[0])
+        unscaled = (*_UNSCALED, *wanted[0]) if given.get("unit") == "" else _UNSCALED
+        for key, columns in _places(table, wanted, given).items():
+            unit = None if key in unscaled else table.unit(columns[0])
             with about(table.name):
                 units.check(unit or "")
             numbers = [table.numbers(column, unit) for column in columns]
-            self.found[key] = Quantity(numbers[0] if count == 1 else _edges(table, numbers), unit)
+            self.found[key] = Quantity(
+                _edges(table, numbers) if key == "edges" else numbers[0], unit
+            )
 
 
-def _place(table: Table, keys: Sequence[str], given: Mapping[str, Any]) -> tuple[str, str | None]:
+def _places(
+    table: Table, wanted: Wanted, given: Mapping[str, Any]
+) -> dict[str, Sequence[str | int]]:
+    """Each key's columns: by heading, or else in order if that leaves none over."""
+    named = dict(_heading(table, keys, given) for keys in wanted)
+    taken = [heading.casefold() for heading in named.values() if heading]
+    free = [k for k in range(table.width) if not taken or table.names[k].casefold() not in taken]
+    unnamed = [key for key, heading in named.items() if not heading]
+    if "edges" in unnamed:
+        unnamed.insert(0, "edges")  # A bin has two.
+    if unnamed and len(unnamed) != len(free):
+        cure = f'name the column of {unnamed[0]}, as in {unnamed[0]} = "its heading"'
+        if "edges" in unnamed:
+            cure = "they must be each bin's lower edge, upper edge and count"
+        raise InputError(f"{table.name} has {table.width} column(s); {cure}")
+    return {
+        key: [heading] if heading else [free.pop(0) for _ in range(unnamed.count(key))]
+        for key, heading in named.items()
+    }
+
+
+def _heading(table: Table, keys: Sequence[str], given: Mapping[str, Any]) -> tuple[str, str | None]:
     """A column's key, and its heading if the user or the file names it."""
     if keys[0] == "edges":
         if "edges" in given:
             raise InputError("edges: the file gives these, in its first two columns")
         return "edges", None
-    for key in (key for key in keys if key in given):
-        if not (isinstance(given[key], str) and given[key]):
-            raise InputError(f"{key}: the file gives these; leave this out, or name its column")
-        return key, given[key]
+    for key in keys:
+        if key in given:
+            if not isinstance(given[key], str):
+                raise InputError(f"{key}: the file gives these; leave this out, or name its column")
+            table.unit(given[key])  # Refuses a heading that the file lacks.
+            return key, given[key]
     named = ((key, name) for key in keys for name in (key, *_HEADINGS.get(key, ())))
     return next(((key, name) for key, name in named if name in table), (keys[0], None))
 

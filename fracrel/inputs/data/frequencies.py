@@ -21,7 +21,7 @@ class Bins:
 
     def __init__(self, edges: Array, below: Array, above: Array) -> None:
         # Empty bins at either end are no part of the support.
-        kept = slice(np.sum(below == 0) - 1, len(edges) - np.sum(above == 0) + 1)
+        kept = slice(max(np.sum(below == 0) - 1, 0), len(edges) - np.sum(above == 0) + 1)
         self.edges, self._below, self._above = edges[kept], below[kept], above[kept]
         self.support = float(self.edges[0]), float(self.edges[-1])
 

@@ -121,6 +121,7 @@ def moments(of: Distribution) -> tuple[float, float]:
     else:
         x, weights = of.to_physical(_GRID), np.exp(-(_GRID**2) / 2)
     weights = weights / weights.sum()
+    x = np.where(np.abs(x) < np.finfo(float).max, x, np.inf)  # The maps hide an overflow.
 
     def total(terms: Array) -> float:
         ends = 0 if of.discrete else np.abs(terms[[0, -1]]).max()

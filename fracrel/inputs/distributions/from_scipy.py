@@ -76,6 +76,10 @@ class Frozen(Distribution):
                 x = float(self._quantiles(np.array([sign * u], dtype=float))[0])
             except (ArithmeticError, RuntimeError, ValueError):
                 break
+            except TypeError as error:
+                raise InputError(
+                    f"scipy fails in this distribution's tail ({error}); use its frozen form"
+                ) from None
             if not (math.isfinite(x) and sign * (x - last) >= 0):
                 break
             if not bounded and u > _JOIN and not abs(self._scores(np.array(x)) - sign * u) < 1e-4:
