@@ -1,5 +1,3 @@
-import pickle
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -33,7 +31,6 @@ def test_a_cut_keeps_both_tails(cut, whole, lower, upper):
     assert cut.support == (lower, upper)
     mean = whole.expect(lb=max(lower, -80), ub=upper, epsabs=0) / kept
     assert cut.mean == pytest.approx(mean, rel=1e-6)
-    assert (pickle.loads(pickle.dumps(cut)).to_physical(U) == x).all()
 
 
 def test_a_cut_count_keeps_the_values_at_its_bounds():

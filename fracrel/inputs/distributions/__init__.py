@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 from .base import Distribution
 from .bounded import Beta, TruncatedNormal, Uniform
+from .extremes import Frechet, Gumbel, GumbelMin, Weibull
 from .family import Family
 from .truncated import Truncated
-from .unbounded import Exponential, Frechet, Gamma, Gumbel, GumbelMin, LogNormal, Normal, Weibull
+from .unbounded import Exponential, Gamma, LogNormal, Normal
 
 FAMILIES: Mapping[str, type[Family]] = {
     family.name: family

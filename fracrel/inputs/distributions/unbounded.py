@@ -1,4 +1,4 @@
-"""Families with no upper bound. A `location` is the lower bound, except Gumbel's: its mode."""
+"""The everyday families with no upper bound. A `location` is the lower bound."""
 
 import math
 from collections.abc import Mapping
@@ -8,21 +8,21 @@ import numpy as np
 from scipy import special
 
 from fracrel.arrays import Array
-from fracrel.errors import InputError
 
 from .base import by_tails, from_tails
 from .family import SHARED, Family
 from .quantities import Role
 
 _Parameters = Mapping[str, Role]
+SHAPED: _Parameters = {**SHARED, "shape": "number", "scale": "spread", "location": "value"}
 
 
-def _hazard(u: Array) -> Array:
+def unit_exponential(u: Array) -> Array:
     """The unit exponential variable at u."""
     return np.asarray(-special.log_ndtr(-u))
 
 
-def _from_hazard(hazard: Array) -> Array:
+def from_unit_exponential(hazard: Array) -> Array:
     return np.asarray(-special.ndtri_exp(-hazard))
 
 
@@ -43,45 +43,7 @@ class Normal(Family):
         return (x - self.mean) / self.std
 
 
-class Gumbel(Family):
-    """Largest values: `Gumbel(mean=, std= or cov=)` or `Gumbel(location=, scale=)`."""
-
-    name = "gumbel"
-    parameters: ClassVar[_Parameters] = {**SHARED, "location": "value", "scale": "spread"}
-    _forms = ", or location and scale"
-    _side: ClassVar[int] = 1
-
-    def _fit(self, given: Mapping[str, float]) -> None:
-        spread, shift = math.pi / math.sqrt(6), self._side * np.euler_gamma
-        if self._has("location", "scale"):
-            self._mode, self._scale = given["location"], given["scale"]
-            self.mean, self.std = self._mode + shift * self._scale, spread * self._scale
-        else:
-            self.mean, self.std = self._moments()
-            self._scale = self.std / spread
-            self._mode = self.mean - shift * self._scale
-
-    def _physical(self, u: Array) -> Array:
-        return np.asarray(self._mode - self._scale * np.log(_hazard(-u)))
-
-    def _standard(self, x: Array) -> Array:
-        return -_from_hazard(np.exp((self._mode - x) / self._scale))
-
-
-class GumbelMin(Gumbel):
-    """Smallest values: `GumbelMin(mean=, std= or cov=)` or `GumbelMin(location=, scale=)`."""
-
-    name = "gumbel-min"
-    _side = -1
-
-    def _physical(self, u: Array) -> Array:
-        return np.asarray(self._mode + self._scale * np.log(_hazard(u)))
-
-    def _standard(self, x: Array) -> Array:
-        return _from_hazard(np.exp((x - self._mode) / self._scale))
-
-
-class _BoundedBelow(Family):
+class BoundedBelow(Family):
     """A family that starts at `location`, which is zero unless given."""
 
     @property
@@ -101,7 +63,7 @@ class _BoundedBelow(Family):
         return excess, self.std / excess
 
 
-class LogNormal(_BoundedBelow):
+class LogNormal(BoundedBelow):
     """`LogNormal(mean=, std= or cov=)`, or `mu=` or `median=` with `sigma=`, those of ln x."""
 
     name = "lognormal"
@@ -137,78 +99,7 @@ class LogNormal(_BoundedBelow):
         return np.log((x - self._location) / self._scale) / self._sigma
 
 
-def _weibull_cov(shape: float) -> float:
-    return math.sqrt(math.expm1(math.lgamma(1 + 2 / shape) - 2 * math.lgamma(1 + 1 / shape)))
-
-
-class Weibull(_BoundedBelow):
-    """`Weibull(mean=, std= or cov=)` or `Weibull(shape=, scale=)`; `location=` is the third."""
-
-    name = "weibull"
-    parameters: ClassVar[_Parameters] = {
-        **SHARED,
-        "shape": "number",
-        "scale": "spread",
-        "location": "value",
-    }
-    _forms = ", or shape and scale"
-
-    def _fit(self, given: Mapping[str, float]) -> None:
-        self._start(given.get("location", 0.0))
-        if self._has("shape", "scale", optional=("location",)):
-            self._shape, self._scale = given["shape"], given["scale"]
-            excess = self._scale * math.gamma(1 + 1 / self._shape)
-            self.mean, self.std = self._location + excess, excess * _weibull_cov(self._shape)
-            return
-        from scipy.optimize import brentq
-
-        excess, cov = self._fit_moments()
-        if not 1e-5 <= cov <= 1e5:
-            raise InputError(f"cov of a weibull distribution must be 1e-5 to 1e5, not {cov:g}")
-        self._shape = float(brentq(lambda k: _weibull_cov(k) - cov, 0.02, 1e6, xtol=1e-14))
-        self._scale = excess / math.gamma(1 + 1 / self._shape)
-
-    def _physical(self, u: Array) -> Array:
-        return self._location + self._scale * _hazard(u) ** (1 / self._shape)
-
-    def _standard(self, x: Array) -> Array:
-        return _from_hazard(((x - self._location) / self._scale) ** self._shape)
-
-
-class Frechet(_BoundedBelow):
-    """`Frechet(mean=, std= or cov=)` or `Frechet(shape=, scale=)`, from `location=`."""
-
-    name = "frechet"
-    parameters = Weibull.parameters
-    _forms = ", or shape and scale"
-    _heavy = True
-
-    def _fit(self, given: Mapping[str, float]) -> None:
-        # It is Weibull's formula with a negative shape.
-        self._start(given.get("location", 0.0))
-        if self._has("shape", "scale", optional=("location",)):
-            shape = self._shape = given["shape"]
-            self._scale = given["scale"]
-            excess = self._scale * math.gamma(1 - 1 / shape) if shape > 1 else math.inf
-            self.mean = self._location + excess
-            self.std = excess * _weibull_cov(-shape) if shape > 2 else math.inf
-            return
-        from scipy.optimize import brentq
-
-        excess, cov = self._fit_moments()
-        if not 1e-5 <= cov <= 100:
-            raise InputError(f"cov of a frechet distribution must be 1e-5 to 100, not {cov:g}")
-        self._shape = float(brentq(lambda k: _weibull_cov(-k) - cov, 2 + 1e-9, 1e6, xtol=1e-14))
-        self._scale = excess / math.gamma(1 - 1 / self._shape)
-
-    def _physical(self, u: Array) -> Array:
-        return self._location + self._scale * _hazard(-u) ** (-1 / self._shape)
-
-    def _standard(self, x: Array) -> Array:
-        return -_from_hazard(((x - self._location) / self._scale) ** -self._shape)
-
-
-class Exponential(_BoundedBelow):
+class Exponential(BoundedBelow):
     """`Exponential(mean=)`, `scale=` or `rate=`; shifted by `location=`, or by `std=` or `cov=`."""
 
     name = "exponential"
@@ -238,17 +129,17 @@ class Exponential(_BoundedBelow):
         return {}
 
     def _physical(self, u: Array) -> Array:
-        return self._location + self.std * _hazard(u)
+        return self._location + self.std * unit_exponential(u)
 
     def _standard(self, x: Array) -> Array:
-        return _from_hazard((x - self._location) / self.std)
+        return from_unit_exponential((x - self._location) / self.std)
 
 
-class Gamma(_BoundedBelow):
+class Gamma(BoundedBelow):
     """`Gamma(mean=, std= or cov=)` or `Gamma(shape=, scale= or rate=)`, from `location=`."""
 
     name = "gamma"
-    parameters: ClassVar[_Parameters] = {**Weibull.parameters, "rate": "rate"}
+    parameters: ClassVar[_Parameters] = {**SHAPED, "rate": "rate"}
     _forms = ", or shape with scale or rate"
 
     def _fit(self, given: Mapping[str, float]) -> None:
