@@ -66,7 +66,7 @@ class Columns:
                 f"{len(values)} {first} need {len(values) - extra} {key}, not {len(numbers)}"
             )
         if len(values) < 2:
-            raise InputError(f"{first}: at least two are needed")
+            raise InputError(f"{self._file or first}: at least two {first} are needed")
         return values, key, numbers
 
     def require(self, key: str, sound: Mask, rule: str) -> None:
@@ -112,6 +112,8 @@ def _places(
         unnamed.insert(0, "edges")  # A bin has two.
     if unnamed and len(unnamed) != len(free):
         cure = f'name the column of {unnamed[0]}, as in {unnamed[0]} = "its heading"'
+        if len(unnamed) > len(free):
+            cure = f"it needs {' and '.join(named)}"
         if "edges" in unnamed:
             cure = "they must be each bin's lower edge, upper edge and count"
         raise InputError(f"{table.name} has {table.width} column(s); {cure}")
