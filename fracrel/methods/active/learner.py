@@ -84,6 +84,8 @@ class Learner:
         if found.doubt < ROUGHLY and self._crashes.share(undecided.population) > problem.tolerance:
             trials = self._crashes.trials(undecided.population, problem.batch)
             return self._unfinished("") if trials is None or not problem.remaining else trials
+        if problem.remaining and (scouts := self._belief.scouts(problem.batch)):
+            return np.array(scouts)
         audits = self._u[:0]
         if (self._g <= 0).any():
             ready = self._ready(undecided, found)

@@ -153,6 +153,7 @@ class Probes:
         points, steps = safe[-8:, None], np.eye(d)
         ahead, behind = (self._belief.mean((points + s).reshape(-1, d)) for s in (steps, -steps))
         effects = np.abs(ahead - behind).reshape(-1, d).max(axis=0, initial=0.0)
+        self.effects = effects / effects.max()
         idle: Mask = (effects < _IDLE * effects.max()) & self._mixing.any(axis=0)
         return idle
 

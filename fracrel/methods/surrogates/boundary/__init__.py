@@ -17,4 +17,4 @@ __all__ = ["Belief", "Coordinates", "Ensemble", "System", "margin"]
 def margin(coordinates: Coordinates, rng: np.random.Generator) -> Belief:
     """The surrogate of one margin: an ensemble, split as G shows itself to be in pieces."""
     fresh = partial(Ensemble, coordinates, rng)
-    return Threshold(SteepMode(Jump(coordinates, fresh), fresh), fresh())
+    return Threshold(SteepMode(Jump(coordinates, fresh), fresh, rng), fresh())

@@ -65,6 +65,10 @@ class Belief(ABC):
     def mean(self, u: Array) -> Array:
         """A stand-in for G with the same zero, on a scale of its own."""
 
+    def scouts(self, count: int) -> list[Array]:
+        """Up to `count` points to run before the belief's own doubt can be trusted."""
+        return []
+
     def chance(self, u: Array) -> Array:
         """The probability that each point fails."""
         chance: Array = ndtr(-self.scores(u)).mean(axis=0)
@@ -124,6 +128,9 @@ class System(Belief):
 
     def shortfall(self, u: Array, g: Array) -> Array:
         return np.asarray(np.fmin.reduce([part.shortfall(u, g) for part in self.parts]))
+
+    def scouts(self, count: int) -> list[Array]:
+        return [point for part in self.parts for point in part.scouts(count)][:count]
 
     def mean(self, u: Array) -> Array:
         return self.rule(np.array([part.mean(u) for part in self.parts]))

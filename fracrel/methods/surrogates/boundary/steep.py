@@ -17,17 +17,25 @@ _STRAY = 4.0  # standard deviations below the shown margin, past which a run is 
 _BACK = 2.0  # and within which it returns; the gap keeps a run from going to and fro
 _NEAR = 3.0  # the steep margin's score, below which it could have given a small value
 
+# Scouts.
+_CANDIDATES = 400
+_SHRINK = (0.3, 1.1)  # factors on each input of a run that plunged
+_LIKELY = 0.6  # to fail: a scout that is safe gives no value
+_TRIES = 3  # scouts for each value wanted, after which the mode is taken to be a small one
+
 
 class SteepMode(System):
     """The margin that safe runs show and, once a run has plunged, a steep one beside it."""
 
-    def __init__(self, shown: Belief, fresh: Callable[[], Belief]) -> None:
+    def __init__(self, shown: Belief, fresh: Callable[[], Belief], rng: np.random.Generator) -> None:
         super().__init__([shown], any_fails)
-        self._shown, self._fresh = shown, fresh
+        self._shown, self._fresh, self._rng = shown, fresh, rng
+        self._scouted = 0
         self._plunged: Mask = np.zeros(0, bool)
 
     def fit(self, u: Array, g: Array, thorough: bool = False) -> None:
         plunged = self._plunged = self._sorted(u, g)
+        self._found = u[plunged]
         self._shown.fit(u, np.where(plunged, np.nan, g), thorough)
         if not plunged.any():
             self.parts = [self._shown]
@@ -36,6 +44,23 @@ class SteepMode(System):
             self.parts = [self._shown, self._fresh()]
         # A run on the shown margin leaves the steep one above what is, on its scale, zero.
         self.parts[1].fit(u, np.where(plunged, g, np.where(g > -np.inf, np.inf, np.nan)), thorough)
+
+    def scouts(self, count: int) -> list[Array]:
+        """Likelier points of the steep mode, until it has values enough for a plane.
+
+        A mode met once, far out, could begin anywhere between there and the safe runs.
+        """
+        found, wanted = self._found, self._found.shape[1] + 2
+        if not 0 < len(found) < wanted or self._scouted >= _TRIES * wanted:
+            return super().scouts(count)
+        self._scouted += count
+        rng, shape = self._rng, (count, _CANDIDATES, found.shape[1])
+        points = rng.choice(found, shape[:2]) * rng.uniform(*_SHRINK, shape)
+        points += rng.standard_normal(shape)
+        chance = self.parts[1].chance(points.reshape(-1, shape[2])).reshape(shape[:2])
+        likely = chance >= np.minimum(chance.max(axis=1, keepdims=True), _LIKELY)
+        nearest = np.where(likely, np.linalg.norm(points, axis=2), np.inf).argmin(axis=1)
+        return list(points[np.arange(count), nearest])
 
     def _sorted(self, u: Array, g: Array) -> Mask:
         """Which runs lie on the steep margin."""
