@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..reading.saving import write_text
 from ..report import page_path
-from ..result.wording import Table, number, probability, span
+from ..result.wording import Table, crash_policy, number, probability, span
 from ..store.records import read_studies
 from . import wording
 from .table import HTML, JSON, PointTable, read_campaign
@@ -70,9 +70,8 @@ def _provenance(campaign: PointTable) -> Table:
     about = campaign.about
     rows = [("Analysis", campaign.analysis), ("Design", about["design"] or "none")]
     if campaign.analysis != "deterministic":
-        policy = "counted as failed" if about["on_crash"] == "fail" else "stops its point"
         rows += [("Method", about["method"]), ("Tolerance", f"{about['tolerance']:g}")]
-        rows += [("A crashed run", policy)]
+        rows += [("A crashed run", crash_policy(about["on_crash"], "its point"))]
     rows += [
         ("Seed", str(about["seed"])),
         ("Solver fingerprint, unvaried", about["fingerprint"]),

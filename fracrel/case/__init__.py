@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
@@ -27,6 +27,7 @@ from ..reading.validation import (
 from ..result import Result
 from ..settings import Settings
 from ..solver import working_in
+from ..study.crash_policy import OnCrash
 from ..study.curves import Curve
 from ..study.estimation import estimate
 from ..workers.cluster import Cluster
@@ -46,7 +47,7 @@ class _Study(Settings):
     seed: int = Field(0, ge=0)
     tolerance: Annotated[float, BeforeValidator(_fraction)] = Field(0.1, gt=0, lt=1)
     max_calls: int | None = Field(None, ge=1)
-    on_crash: Literal["fail", "stop"] = "fail"
+    on_crash: OnCrash = "fail"
     workers: int | None = Field(None, ge=1)
 
 

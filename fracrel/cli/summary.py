@@ -20,6 +20,7 @@ def show(result: Result) -> None:
         ("calls", ", ".join(calls)),
         ("method", f"{result.method}, seed {result.seed}"),
     ]
+    rows += [("noise in G", wording.noise(result))] * (result.noise > 0)
     rows += [(f"pf {label}", _probability(other)) for label, other in result.variants.items()]
     table((), rows)
     if result.design_points and result.importance:
@@ -52,8 +53,8 @@ def as_json(result: Result) -> str:
 
 def _answer(result: Result) -> dict[str, object]:
     fields = (
-        "pf beta interval calls crashes converged method seed new_calls crash_share warnings "
-        "design_points importance sensitivity units model outputs curves "
+        "pf beta interval calls crashes converged method seed new_calls crash_share noise "
+        "warnings design_points importance sensitivity units model outputs curves "
         "input_units output_units g_unit unit_system"
     )
     return {name: getattr(result, name) for name in fields.split()} | {

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from ..result import Result
-from ..result.wording import Table, number, probability, span
+from ..result.wording import Table, crash_policy, number, probability, span
 from ..solver.units import StudyUnits
 from ..store.records import StudyRecord
 
@@ -63,14 +63,13 @@ def provenance(record: StudyRecord, result: Result | None) -> Table:
     method = given["method"]
     if result and result.method != method:
         method = f"{result.method}, chosen by {method}"
-    policy = "counted as failed" if given["on_crash"] == "fail" else "stops the study"
     rows = [
         ("Method", method),
         ("Method options", _pairs(given["options"], " = ") or "none"),
         ("Seed", str(given["seed"])),
         ("Tolerance", f"{given['tolerance']:g}"),
         ("Budget", f"{given['max_calls']:,} calls"),
-        ("A crashed run", policy),
+        ("A crashed run", crash_policy(given["on_crash"], "the study")),
         ("Solver fingerprint", given["fingerprint"]),
         ("Versions", _pairs(given["versions"], " ")),
         ("Study folder", record.folder.name),

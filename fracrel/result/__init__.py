@@ -47,6 +47,7 @@ class Result:
     seed: int
     new_calls: int
     crash_share: float = 0.0
+    noise: float = 0.0
     warnings: Sequence[str] = ()
     history: Sequence[Step] = ()
     transitions: Sequence[Transition] = ()

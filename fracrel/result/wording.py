@@ -127,6 +127,11 @@ def _sentences(result: "Result") -> list[str]:
         sentences = [f"The study stopped short of an answer, at {probability(pf)}{odds}."]
         if low < high < 1:
             sentences.append(f"The upper end of its interval is {probability(high)}.")
+    if result.noise:
+        sentences.append(
+            f"G has noise with a standard deviation of {noise(result)}. The probability is that of "
+            "G without the noise, and the interval allows for it."
+        )
     if len(result.region_shares) > 1:
         sentences.append(
             f"Failure comes from {len(result.region_shares)} regions, of which the largest holds "
@@ -140,6 +145,17 @@ def _sentences(result: "Result") -> list[str]:
         )
         sentences.append(f"The {subject} {' and '.join(leading)}.")
     return sentences
+
+
+def noise(result: "Result") -> str:
+    """The standard deviation of the noise in G, with its unit."""
+    return amount(result.noise, result.g_unit, 2)
+
+
+def crash_policy(on_crash: str, stopped: str) -> str:
+    """What becomes of a crashed run, where "stop" would end what is `stopped`."""
+    readings = {"fail": "counted as failed", "unknown": "says nothing of G"}
+    return readings.get(on_crash, f"stops {stopped}")
 
 
 def _large(value: float) -> str:
