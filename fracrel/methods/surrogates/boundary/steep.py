@@ -27,7 +27,9 @@ _TRIES = 3  # scouts for each value wanted, after which the mode is taken to be 
 class SteepMode(System):
     """The margin that safe runs show and, once a run has plunged, a steep one beside it."""
 
-    def __init__(self, shown: Belief, fresh: Callable[[], Belief], rng: np.random.Generator) -> None:
+    def __init__(
+        self, shown: Belief, fresh: Callable[[], Belief], rng: np.random.Generator
+    ) -> None:
         super().__init__([shown], any_fails)
         self._shown, self._fresh, self._rng = shown, fresh, rng
         self._scouted = 0
