@@ -129,11 +129,11 @@ class Streak:
             return True
         if not due:
             return False
-        # So checks grow rare where crashes are real, or come at random.
-        self._lengths.update({suspect.kind: 2 * len(self._suspects) for suspect in due})
         # The outage may be over already. A refused run is quick, and so is cheap to repeat.
         quickest = min(due, key=lambda suspect: suspect.seconds)
         if isinstance(self._dispatcher().repeat(quickest.task).g, Crash):
+            # So checks grow rare where crashes are real.
+            self._lengths.update({suspect.kind: 2 * len(self._suspects) for suspect in due})
             return False
         say(f"{len(self._suspects)} crashes in a row are not counted: one answered when repeated")
         return True

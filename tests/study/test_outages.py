@@ -13,6 +13,7 @@ from stub_methods import INPUTS, Scatter, Walk, margin
 
 import fracrel as fr
 from fracrel.cli import main
+from fracrel.outcomes import Outcomes
 from fracrel.solver import Solver
 from fracrel.store.records import count_runs
 from fracrel.study import streaks
@@ -196,6 +197,25 @@ def test_crashes_at_random_do_not_hold_a_study_up(seed):
     solver = Licensed(down)
     assert fr.estimate(solver, INPUTS, Walk(steps=200)).calls == 200
     assert len(solver.starts) < 230
+
+
+def test_each_of_several_short_outages_is_noticed():
+    solver = Licensed([*range(8, 11), *range(20, 23), *range(32, 35)])
+    assert same(
+        fr.estimate(solver, INPUTS, Walk(steps=30)), fr.estimate(margin, INPUTS, Walk(steps=30))
+    )
+
+
+def test_a_vectorised_solver_s_named_outage_is_waited_out():
+    class Vectorised(Licensed):
+        cheap = True
+
+        def run_many(self, x):
+            return Outcomes(self.run(x))
+
+    method = Scatter(bulk=True)
+    result = fr.estimate(Vectorised(range(2, 14), NAMED), INPUTS, method)
+    assert same(result, fr.estimate(margin, INPUTS, method))
 
 
 def test_an_outage_is_noticed_among_real_crashes():
