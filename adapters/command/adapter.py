@@ -1,7 +1,7 @@
 """Any program as a solver: fill in its decks, run it, and read its output."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Annotated, Self
 
 from pydantic import Field, PlainValidator, ValidationInfo, model_validator
@@ -84,7 +84,6 @@ class Command(Templated):
         return {"command": self.command.text, **({"G": self.g.text} if self.g else {})}
 
     def misreadings(self) -> Sequence[str]:
-        patterns = [*self.failed, *self.safe, *self.crashed, *self.warnings.values()]
         sources = [
             text
             for deck in self.templates.values()
@@ -93,12 +92,20 @@ class Command(Templated):
         possible = {
             "a number could be read in part, or from an earlier line": self.outputs,
             "a job that the program left running was cut short": True,
-            "a message on standard error, or a pattern's missing file, went unnoticed": patterns,
+            "a message on standard error, or a missing file, went unnoticed": self._patterns,
             "field(n) wrote fewer digits than fit": any(
                 re.search(r"\| *field\b", text) for text in (*sources, *self.command.words)
             ),
         }
         return [clause for clause, applies in possible.items() if applies]
+
+    def objections(self, always: Collection[str]) -> Sequence[str]:
+        return [
+            f"No run wrote {pattern.file}, so its message could not be seen, and pf may be far too "
+            "low. Mend the file's name, or add optional = true to the pattern if it is right."
+            for pattern in (*self.failed, *self.crashed)
+            if pattern.unwritten in always and not pattern.optional
+        ]
 
     def run(self, x: Mapping[str, float]) -> Outcome:
         values = self.known(x)
@@ -126,6 +133,10 @@ class Command(Templated):
 
         return self.attempt(work)
 
+    @property
+    def _patterns(self) -> list[Pattern]:
+        return [*self.failed, *self.safe, *self.crashed, *self.warnings.values()]
+
     def _outcome(self, finished: Finished, values: Mapping[str, object]) -> Outcome:
         if finished.status not in self.exit_codes:
             raise Unreadable(finished.trouble or "exit status 0 is not among exit_codes")
@@ -133,9 +144,7 @@ class Command(Templated):
         sign = self._verdict(folder)
         outputs = self._read_outputs(folder, sign)
         warnings = [text for text, pattern in self.warnings.items() if pattern.find(folder)]
-        if sign is None:
-            warnings += _unwritten("safe", self.safe, folder)
-        warnings += _unwritten("warnings", self.warnings.values(), folder)
+        warnings += [p.unwritten for p in self._patterns if not (p.optional or folder.has(p.file))]
         return Outcome(self._g({**values, **outputs}, sign), outputs, tuple(warnings))
 
     def _verdict(self, folder: RunFolder) -> Sign | None:
@@ -149,10 +158,9 @@ class Command(Templated):
             return FAILED
         if self.finished and not said(self.finished, folder):
             raise Unreadable(f"the program did not finish: it never said {self.finished[0].regex}")
-        doubts = _unwritten("crashed", self.crashed, folder)
-        doubts += [] if safe else _unwritten("failed", self.failed, folder)
-        if doubts:
-            raise Unreadable(doubts[0])
+        for pattern in self._patterns:
+            if not folder.has(pattern.file) and folder.namesake(pattern.file):
+                raise Unreadable(f"{folder.absence(pattern.file)}; mend the name")
         return SAFE if safe else None
 
     def _read_outputs(self, folder: RunFolder, sign: Sign | None) -> dict[str, float | list[float]]:
@@ -175,12 +183,3 @@ class Command(Templated):
         if self.g is None:
             raise Unreadable("the program said neither that it failed nor that it is safe")
         return self.margin(known)
-
-
-def _unwritten(key: str, patterns: Iterable[Pattern], folder: RunFolder) -> list[str]:
-    return [
-        f"{key}: {folder.absence(pattern.file)}; mend the name, or add optional = true "
-        "if only some runs write it"
-        for pattern in patterns
-        if pattern.lacks_file(folder)
-    ]

@@ -51,11 +51,10 @@ class Pattern(InFile):
                 return match[0] or self.regex
         return None
 
-    def lacks_file(self, folder: RunFolder) -> bool:
-        """Whether its silence means nothing, since the file that it reads should be there."""
-        if folder.has(self.file):
-            return False
-        return not self.optional or folder.namesake(self.file) is not None
+    @property
+    def unwritten(self) -> str:
+        """The warning of a run that leaves it no file to read."""
+        return f"the program wrote no {self.file}; if only some runs do, add optional = true"
 
 
 Patterns: TypeAlias = Annotated[tuple[Pattern, ...], ONE_OR_MORE]

@@ -1,7 +1,7 @@
 """What the core asks of a solver."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
@@ -63,6 +63,10 @@ class Solver(ABC):
 
         Such runs are dear, so they are reused, with a warning. Only ever add to the end.
         """
+        return ()
+
+    def objections(self, always: Collection[str]) -> Sequence[str]:
+        """Why a study must not count as converged, given the warnings that all its answers have."""
         return ()
 
     def output_unit(self, output: str) -> str | None:

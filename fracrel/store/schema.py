@@ -50,8 +50,10 @@ MIGRATIONS: list[Sequence[str]] = [
             point TEXT NOT NULL,
             UNIQUE (solver, point))""",
     ),
-    ("ALTER TABLE runs ADD COLUMN reading INTEGER NOT NULL DEFAULT 0",),
-    ("ALTER TABLE solvers ADD COLUMN study_units TEXT",),
+    (
+        "ALTER TABLE runs ADD COLUMN reading INTEGER NOT NULL DEFAULT 0",
+        "ALTER TABLE solvers ADD COLUMN study_units TEXT",
+    ),
 ]
 
 

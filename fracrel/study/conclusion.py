@@ -29,6 +29,9 @@ def conclude(
             "Most of pf rests on crashed runs, which may not be failures, so take it as an upper "
             "bound. Mend their cause and retry them, or return FAILED where a crash means failure.",
         )
+    always = [text for text, runs in tally.warnings.items() if runs >= tally.runs - tally.crashes]
+    if objections := job.solver.objections(always):
+        warnings[:0], converged = objections, False
     beyond = shares_beyond(estimate, job.inputs, seed)
     warnings += data_warnings(beyond, job.inputs)
     u, g = tally.remembered()

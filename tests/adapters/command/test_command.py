@@ -4,7 +4,9 @@ import sys
 from pathlib import Path
 
 import pytest
+from stub_methods import Scatter
 
+from fracrel import Outcome, estimate
 from fracrel.case import load_case
 from fracrel.errors import InputError, Outage
 from fracrel.inputs import Inputs
@@ -238,11 +240,25 @@ def test_a_pattern_sees_both_streams_unless_it_names_one():
 def test_a_verdict_s_file_must_be_written_or_optional(key):
     pattern, code = {"file": "job.msg", "regex": "BAD"}, "print('m = 1')"
     optional = {key: {**pattern, "optional": True}}
-    assert "wrote no job.msg" in running(code, **{key: pattern}).g.reason
-    assert running(code, **optional).g == 1
+    assert "wrote no job.msg" in running(code, **{key: pattern}).warnings[0]
+    assert running(code, **optional) == Outcome(1, {"m": 1})
     assert model(**optional).fingerprint() == model(**{key: pattern}).fingerprint()
     misplaced = f"{code}; import os; os.mkdir('out'); open('out/JOB.MSG', 'w')"
     assert "holds out/JOB.MSG" in running(misplaced, **optional).g.reason
+
+
+@pytest.mark.parametrize(("written", "converged"), [("job.msg", True), ("other.msg", False)])
+def test_a_study_has_not_converged_if_no_run_wrote_a_verdict_s_file(written, converged):
+    code = f"print('m = 1'); {{{{ s }}}} > 0 and open('{written}', 'w').write('BAD')"
+    solver = Command(
+        command=["{{ python }}", "-S", "-c", code + "; {{ s }} > 0.5 and print('GONE')"],
+        outputs={"m": r"m = (\S+)"},
+        failed=[{"file": "job.msg", "regex": "BAD"}, "GONE"],
+        g="m",
+    )
+    result = estimate(solver, Inputs({"s": Normal(mean=0, std=1)}), Scatter(size=15))
+    assert result.converged is converged
+    assert ("No run wrote job.msg" in result.warnings[0]) is not converged
 
 
 def test_a_warning_s_missing_file_is_a_warning():
