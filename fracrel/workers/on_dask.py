@@ -121,7 +121,9 @@ class DaskExecutor(Executor):
         if isinstance(answer, str):
             return worker, unloadable(answer)
         if isinstance(answer, Exception) and not isinstance(answer, Outage):
-            if worker is not None:
+            if worker is None:
+                self._follow_workers()  # Before the next try, or that might silence another.
+            else:
                 self._standing.rest(worker)
             # Never a crash: a node's own libraries or processor may be what is at fault.
             raise ConnectionError(str(answer))
