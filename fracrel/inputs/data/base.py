@@ -12,6 +12,7 @@ from fracrel.reading.validation import Source, choose, known_keys
 
 from ..distributions.base import Distribution, moments
 from ..distributions.quantities import BOUNDS, Role, in_one_unit
+from ..distributions.truncated import truncate
 from .columns import Columns, Wanted
 
 
@@ -49,7 +50,7 @@ class FromData(Distribution):
             self._build(columns, options)
         bounds = {key: numbers[key] for key in BOUNDS if key in numbers}
         self.mean, self.std = moments(self)
-        self._truncate(**bounds)
+        truncate(self, **bounds)
         if not self.std > 0:
             raise InputError("only one value has any probability; make it a constant")
 

@@ -12,6 +12,7 @@ from fracrel.errors import InputError
 
 from ..distributions import FAMILIES, Distribution, Family
 from ..distributions.quantities import BOUNDS, Role
+from ..distributions.truncated import Truncated
 from .base import FromData
 from .columns import Columns
 from .line import Line
@@ -47,7 +48,7 @@ class Samples(FromData):
     @property
     def whole(self) -> Distribution:
         """This distribution before any cut at `lower` or `upper`."""
-        return self._cut.whole if self._cut else self
+        return self._cut.whole if isinstance(self._cut, Truncated) else self
 
     @property
     def misfits(self) -> bool:

@@ -3,9 +3,8 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from copy import copy
 from numbers import Real
-from typing import TYPE_CHECKING, Any, TypeGuard
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,9 +12,6 @@ from scipy.special import ndtr, ndtri
 
 from fracrel.arrays import Array
 from fracrel.errors import InputError
-
-if TYPE_CHECKING:
-    from .truncated import Truncated
 
 REACH = 37.0
 """Φ(−u) underflows soon after this, so the maps are constant beyond it."""
@@ -34,7 +30,8 @@ class Distribution(ABC):
     """False where its quantiles may have corners or gaps."""
     data_range: tuple[float, float] | None = None
     """The least and the greatest value of the data behind it, if it may go beyond them."""
-    _cut: "Truncated | None" = None
+    _cut: "Distribution | None" = None
+    """What is left of it, if its own `lower` or `upper` cuts it."""
 
     @property
     def discrete(self) -> bool:
@@ -85,15 +82,6 @@ class Distribution(ABC):
     def bounds_move(self) -> bool:
         """Whether a change of the moments shifts and stretches the whole, bounds included."""
         return True
-
-    def _truncate(self, **bounds: float) -> None:
-        """Take away what lies past `lower` or `upper`, as the last step of construction."""
-        from .truncated import Truncated
-
-        low, high = self.support
-        if bounds.get("lower", low) > low or bounds.get("upper", high) < high:
-            self._cut = cut = Truncated(copy(self), **bounds)
-            self.mean, self.std, self.support = cut.mean, cut.std, cut.support
 
     @abstractmethod
     def _physical(self, u: Array) -> Array: ...

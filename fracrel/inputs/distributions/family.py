@@ -10,6 +10,7 @@ from fracrel.errors import InputError, suggest
 
 from .base import Distribution, is_number
 from .quantities import BOUNDS, Role, in_one_unit
+from .truncated import truncate
 
 SHARED: Mapping[str, Role] = {"mean": "value", "std": "spread", "cov": "number", **BOUNDS}
 """The parameters that every family takes."""
@@ -47,7 +48,7 @@ class Family(Distribution):
             finite = False
         if not finite:
             raise InputError(f"{self!r} is too wide or too narrow to compute with")
-        self._truncate(**cuts)
+        truncate(self, **cuts)
         # Only finite bounds are described, so that the description is valid JSON.
         self._given = {k: v for k, v in (self._given | cuts).items() if math.isfinite(v)}
 

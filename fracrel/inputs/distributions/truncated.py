@@ -1,6 +1,7 @@
 """Any distribution, with what lies below or above a bound taken away."""
 
 import math
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from fracrel.arrays import Array
 from fracrel.errors import InputError
 
 from .base import REACH, Distribution, crossings, moments
-from .bounded import TruncatedNormal
+from .cut_normal import CutNormal
 from .from_scipy import Frozen
 from .quantities import BOUNDS, in_one_unit
 
@@ -35,7 +36,7 @@ class Truncated(Distribution):
         start, end = crossings(whole, levels, -reach, reach, halvings=60)
         if not max(start, -_FARTHEST_CUT) < min(end, _FARTHEST_CUT):
             raise InputError(f"the distribution has no probability from {low:g} to {high:g}")
-        self._score = TruncatedNormal(mu=0, sigma=1, lower=start, upper=end)
+        self._score = CutNormal(0.0, 1.0, float(start), float(end))
         first, last = whole.to_physical([start, end - 1e-12]) if whole.discrete else whole.support
         self.support = max(low, float(first)), min(high, float(last))
         self.smooth, self.data_range = whole.smooth, whole.data_range
@@ -60,3 +61,11 @@ class Truncated(Distribution):
         u = self._score.to_standard(self.whole.to_standard(x))
         low, high = (-math.inf, math.inf) if self.discrete else self.support
         return np.where(x <= low, -np.inf, np.where(x >= high, np.inf, u))
+
+
+def truncate(whole: Distribution, **bounds: float) -> None:
+    """Take away what lies past `lower` or `upper`, as the last step of its construction."""
+    low, high = whole.support
+    if bounds.get("lower", low) > low or bounds.get("upper", high) < high:
+        whole._cut = cut = Truncated(copy(whole), **bounds)
+        whole.mean, whole.std, whole.support = cut.mean, cut.std, cut.support
