@@ -19,10 +19,11 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 import numpy as np
-from active_tables import COMPARED, PEERS, sections
+from active_tables import COMPARED, EVERY, PEERS, sections
 from pages import write_section
 from peers import CPU_SECONDS
 from problems import PROBLEMS, REFERENCE
+from rough import ROUGH
 
 HERE = Path(__file__).resolve().parent
 CACHE = HERE / ".cache"
@@ -30,8 +31,6 @@ MODES = ("values", "sign", "tight", "minus-one")
 REQUIREMENTS = ("pystra[al]==2.0.*", "openturns==1.28.*", "psutil")
 ONE_THREAD = os.environ | {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
 FEW_SEEDS = {"tight": 5, "minus-one": 3}
-# One study of rastrigin at that tolerance takes over ten minutes.
-TIGHT = {problem.name for problem in REFERENCE} - {"rastrigin"}
 
 
 class Rows:
@@ -53,7 +52,7 @@ class Rows:
             file.write(f"\n{json.dumps(row)}")
             self._keep(row)
             outcome = row.get("error") or (
-                f"{row['calls']} calls, {row['pf'] / PROBLEMS[row['problem']].pf - 1:+.1%}, "
+                f"{row['calls']} calls, {row['pf'] / EVERY[row['problem']].pf - 1:+.1%}, "
                 f"{row['seconds']:.1f} s{'' if row['converged'] else ', not converged'}"
             )
             print(*(row[key] for key in ("tool", "problem", "mode", "seed")), outcome, flush=True)
@@ -61,8 +60,9 @@ class Rows:
 
 def code_stamp() -> str:
     """Changes with the source that decides where `active` runs the solver."""
-    folders = ("methods/active", "surrogates", "sampling")
-    files = sorted(f for name in folders for f in (HERE.parent / "fracrel" / name).rglob("*.py"))
+    folders = ("active", "surrogates", "sampling")
+    methods = HERE.parent / "fracrel" / "methods"
+    files = sorted(file for name in folders for file in (methods / name).rglob("*.py"))
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
 
 
@@ -121,7 +121,9 @@ def plan(options: argparse.Namespace) -> Iterator[tuple[str, str, str, range]]:
                 compared = name in COMPARED and mode in ("values", "minus-one")
                 if not compared and (tool != "fracrel" or mode == "minus-one"):
                     continue
-                if mode != "tight" or name in TIGHT:
+                if mode == "sign" and name in ROUGH:
+                    continue
+                if mode != "tight" or EVERY[name] in REFERENCE:
                     most = FEW_SEEDS.get(mode if tool == "fracrel" else "minus-one", options.seeds)
                     yield tool, name, mode, range(min(options.seeds, most))
 
@@ -141,9 +143,9 @@ def parse() -> argparse.Namespace:
     add("--print", action="store_true", help="print the tables, and leave docs/ alone")
     options = parser.parse_args()
     for pattern in options.only:
-        if not any(fnmatch(name, pattern) for name in PROBLEMS):
-            parser.error(f"no problem is called {pattern}; choose from {', '.join(PROBLEMS)}")
-    options.problems = [name for name in PROBLEMS if any(fnmatch(name, p) for p in options.only)]
+        if not any(fnmatch(name, pattern) for name in EVERY):
+            parser.error(f"no problem is called {pattern}; choose from {', '.join(EVERY)}")
+    options.problems = [name for name in EVERY if any(fnmatch(name, p) for p in options.only)]
     return options
 
 

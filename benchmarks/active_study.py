@@ -3,10 +3,11 @@
 import json
 import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from meter import peak_megabytes
 from problems import PROBLEMS
+from rough import ROUGH
 
 from fracrel.case import load_case
 from fracrel.inputs import Inputs
@@ -17,16 +18,16 @@ from fracrel.study.estimation import estimate
 
 
 class Timed(Solver):
-    """A case's solver, treated as expensive, with its failed runs reported as the mode says."""
+    """A solver, treated as expensive, with its failed runs reported as the mode says."""
 
-    def __init__(self, solver: Solver, mode: str) -> None:
-        self.solver, self.seconds = solver, 0.0
+    def __init__(self, solve: Callable, mode: str) -> None:
+        self.solve, self.seconds = solve, 0.0
         self.on_failure = {"sign": FAILED, "minus-one": -1.0}.get(mode)
 
     def run(self, x: Mapping[str, float]):
         start = time.process_time()
         try:
-            outcome = as_outcome(self.solver.run(x))
+            outcome = as_outcome(self.solve(x))
         finally:
             self.seconds += time.process_time() - start
         return self.on_failure if self.on_failure and outcome.number <= 0 else outcome.g
@@ -35,17 +36,24 @@ class Timed(Solver):
         return "benchmark"
 
 
-def main(name: str, mode: str, seeds: list[int]) -> None:
+def load(name: str, mode: str) -> tuple[Callable, Inputs, dict]:
+    """A problem's run at one point, its inputs, and the options of its study."""
+    if rough := ROUGH.get(name):
+        return rough.run, Inputs(rough.variables), {"on_crash": "unknown"}
     case = load_case(PROBLEMS[name].case(sign_only=mode == "sign"))
-    solver = case.solver.bind(case.inputs)
-    tolerance = 0.02 if mode == "tight" else 0.1
+    options = {"tolerance": 0.02} if mode == "tight" else {}
+    return case.solver.bind(case.inputs).run, case.inputs, options
+
+
+def main(name: str, mode: str, seeds: list[int]) -> None:
+    solve, inputs, options = load(name, mode)
     # Imports are not timed, here or for the peers.
     estimate(lambda u: 1 - u, Inputs({"u": Normal(mean=0, std=1)}), "active")
     for seed in seeds:
-        timed = Timed(solver, mode)
+        timed = Timed(solve, mode)
         start = time.process_time()
         try:
-            result = estimate(timed, case.inputs, "active", seed=seed, tolerance=tolerance)
+            result = estimate(timed, inputs, "active", seed=seed, **options)
             row = {key: getattr(result, key) for key in ("pf", "interval", "calls", "converged")}
         except Exception as error:
             row = {"error": f"{type(error).__name__}: {error}"[:200]}

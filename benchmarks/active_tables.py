@@ -2,11 +2,14 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 from statistics import median
 
 from pages import table
 from problems import HARD, PROBLEMS, REFERENCE
+from rough import ROUGH
 
+EVERY = PROBLEMS | ROUGH
 COMPARED = ("four-branch", "oscillator", "cubic")
 PEERS = {"openturns": "OpenTURNS", "pystra": "Pystra"}
 FAR = 0.25
@@ -16,12 +19,12 @@ _MEASURES = ["Median error", "Worst error", "Covered", "Converged", "Misled", "C
 
 def error(row: dict) -> float:
     """Relative to the truth. A study with no answer is infinitely wrong."""
-    return row["pf"] / PROBLEMS[row["problem"]].pf - 1 if "pf" in row else math.inf
+    return row["pf"] / EVERY[row["problem"]].pf - 1 if "pf" in row else math.inf
 
 
 def covers(row: dict) -> bool:
     low, high = row.get("interval", (1, 0))
-    return low <= PROBLEMS[row["problem"]].pf <= high
+    return low <= EVERY[row["problem"]].pf <= high
 
 
 def misleads(row: dict) -> bool:
@@ -78,18 +81,19 @@ def _tight(groups: dict) -> str:
     return table(["Problem", "Calls", "Fewest published", *_MEASURES], lines)
 
 
-def _hard(groups: dict, mode: str) -> str:
+def _own(groups: dict, problems: Iterable, mode: str) -> str:
     lines = [
         [
             problem.name + " †" * problem.held_out,
             f"{problem.pf:.4g}",
-            _calls(rows),
+            _calls(rows, problem.budget),
+            problem.budget or "",
             *_measures(rows),
         ]
-        for problem in HARD
+        for problem in problems
         if (rows := groups["fracrel", problem.name, mode])
     ]
-    return table(["Problem", "True pf", "Calls", *_MEASURES], lines)
+    return table(["Problem", "True pf", "Calls", "Budget", *_MEASURES], lines)
 
 
 def _totals(groups: dict) -> str:
@@ -97,7 +101,9 @@ def _totals(groups: dict) -> str:
         "Reference": REFERENCE,
         "Hard": [problem for problem in HARD if not problem.held_out],
         "Hard, held out": [problem for problem in HARD if problem.held_out],
-        "All": PROBLEMS.values(),
+        "Rough": [problem for problem in ROUGH.values() if not problem.held_out],
+        "Rough, held out": [problem for problem in ROUGH.values() if problem.held_out],
+        "All": EVERY.values(),
     }
     lines = []
     for title, problems in sets.items():
@@ -137,8 +143,9 @@ def sections(rows: list[dict]) -> dict[str, str]:
         "active-values": _reference(groups, "values"),
         "active-sign": _reference(groups, "sign"),
         "active-tight": _tight(groups),
-        "active-hard-values": _hard(groups, "values"),
-        "active-hard-sign": _hard(groups, "sign"),
+        "active-hard-values": _own(groups, HARD, "values"),
+        "active-hard-sign": _own(groups, HARD, "sign"),
+        "active-rough": _own(groups, ROUGH.values(), "values"),
         "peers-values": _peers(groups, "values"),
         "peers-minus-one": _peers(groups, "minus-one"),
     }

@@ -126,7 +126,7 @@ HARD = (
     Benchmark("hard-narrow", _expected(lambda z: ndtr(-3 - 8 * (z - 0.5) ** 2))),
     Benchmark("hard-series", _any(*ndtr([-3.6, -3.4, -3.8, -3.5]))),
     Benchmark("hard-parallel", float(ndtr([-2, -1.8, -1.5]).prod())),
-    Benchmark("hard-jump", float(ndtr(1) * ndtr(-4.5) + ndtr(-1) * ndtr(-3))),
+    Benchmark("hard-jump", float(ndtr(1) * ndtr(-4.5) + ndtr(-1) * ndtr(-3)), 150),
     Benchmark("hard-skew", _skew()),
     Benchmark("hard-noise", _expected(lambda z: ndtr((0.08 * z * z - 3.5) / sqrt(1 + 1e-6)))),
     Benchmark("hard-twenty", float(special.gammaincc(20, 38))),

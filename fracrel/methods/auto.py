@@ -22,6 +22,8 @@ class Auto(Method):
         return named("importance" if cheap else "active")().default_calls(dimension, cheap)
 
     def run(self, problem: Problem, rng: np.random.Generator) -> Estimate:
-        if problem.cheap and problem.remaining >= _LEAST_FOR_SAMPLING:
+        # Sampling needs a sign from every run.
+        samples = problem.cheap and problem.on_crash != "unknown"
+        if samples and problem.remaining >= _LEAST_FOR_SAMPLING:
             return Importance().named_estimate(problem, rng)
         return replace(named("active")().run(problem, rng), method="active")

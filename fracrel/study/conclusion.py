@@ -22,12 +22,14 @@ def conclude(
     warnings = [*estimate.warnings, *tally.sentences(crash_share, shares)]
     low, high = map(float, estimate.interval)
     converged = bool(estimate.converged)
-    if crash_share is not None and crash_share > 0.5:
+    # A method that gives the share itself has already allowed for it.
+    if estimate.crash_share is None and crash_share is not None and crash_share > 0.5:
         low, converged = low * (1 - crash_share), False
         warnings.insert(
             0,
             "Most of pf rests on crashed runs, which may not be failures, so take it as an upper "
-            "bound. Mend their cause and retry them, or return FAILED where a crash means failure.",
+            "bound. Mend their cause and retry them, return FAILED where a crash means failure, "
+            'or set on_crash = "unknown" where it does not.',
         )
     always = [text for text, runs in tally.warnings.items() if runs >= tally.runs - tally.crashes]
     if objections := job.solver.objections(always):
@@ -56,6 +58,7 @@ def conclude(
         seed=seed,
         new_calls=evaluator.new_calls,
         crash_share=crash_share or 0.0,
+        noise=float(estimate.noise),
         warnings=warnings,
         history=evaluator.history,
         transitions=evaluator.transitions,

@@ -34,8 +34,8 @@ _WORTH = 0.07
 _WORTH_BRANCHED = _WORTH / 4  # a G that has shown several branches may have more
 _WORTH_LEAST = 0.005  # however hard G has been
 _WORTH_CONE = (1.3, 0.03)  # cones are less likely: a factor on the worth, and its least value
-_WORTH_IDLE = 0.03  # among the directions of idle inputs alone
-_IDLE = 0.004  # an input is idle if its effect on G is under this share of the greatest
+_WORTH_IDLE = 0.01  # among the directions of idle inputs alone
+_IDLE = 0.006  # an input is idle if its effect on G is under this share of the greatest
 
 # A cone with a half-angle of 27° holds as much as a half-space if its tip lies nearer.
 _CONE_SLOPE, _CONE_NEARER, _CONE_DEPTH = 2.0, 0.7, 0.8
@@ -153,7 +153,6 @@ class Probes:
         points, steps = safe[-8:, None], np.eye(d)
         ahead, behind = (self._belief.mean((points + s).reshape(-1, d)) for s in (steps, -steps))
         effects = np.abs(ahead - behind).reshape(-1, d).max(axis=0, initial=0.0)
-        self.effects = effects / effects.max()
         idle: Mask = (effects < _IDLE * effects.max()) & self._mixing.any(axis=0)
         return idle
 
