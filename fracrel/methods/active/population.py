@@ -17,8 +17,25 @@ from .proposal import Proposal
 
 SMALLEST = 1e-15
 """The probability below which failure is no longer sought."""
-_MOST = 400_000
-_LEVEL = 300
+_NEVER = 4.5  # a score past which the chance of failure is nil: the bulk would magnify any error
+_COUNTED = 0.05  # points less likely to fail are left out of the sampling error
+_FAILURES = 10_000  # points kept for the result
+_SCATTERED = (0.2, 0.85)  # a pf below this is scattered if its centre is within this share of β
+_BISECTIONS = 8
+
+# A step's population.
+_SIZE = (800, 50)  # points, and more for each input
+_ERROR, _MOST_GROWTH = 0.07, 3.0  # it grows by up to this factor to sample pf this well
+_COMPONENTS = 8  # of its proposal
+_SEARCH_EVERY = 10  # steps, between searches for regions that the proposal has lost
+_DEGENERATE = 0.03  # or at once, if no more than this share of the points counts
+
+# A refined one.
+_PILOT = 5  # times a step's size, to fit a proposal with twice the components
+_MOST, _CHUNK, _SPARE = 400_000, 20_000, 500  # points in all, at a time, and for good measure
+
+# The search, by subset simulation.
+_LEVEL, _LEVEL_SHARE, _MOST_LEVELS = 300, 0.2, 40
 
 
 @dataclass(frozen=True)
@@ -33,7 +50,7 @@ class Population:
 
     @cached_property
     def chance(self) -> Array:
-        chance: Array = np.where(self.scores < 4.5, ndtr(-self.scores), 0.0).mean(axis=0)
+        chance: Array = np.where(self.scores < _NEVER, ndtr(-self.scores), 0.0).mean(axis=0)
         return chance
 
     @cached_property
@@ -62,7 +79,7 @@ class Population:
     @property
     def error(self) -> float:
         """The relative standard error of pf from sampling."""
-        terms = self.weights * self.chance * (self.chance > 0.05)
+        terms = self.weights * self.chance * (self.chance > _COUNTED)
         total = terms.sum()
         if not total > 0:
             return 1.0
@@ -72,17 +89,17 @@ class Population:
         weights = self.weights * (self.chance >= 0.5)
         if not weights.any():
             return None
-        chosen, inclusion = thin(weights, 10_000, rng)
+        chosen, inclusion = thin(weights, _FAILURES, rng)
         weights = weights[chosen] / inclusion
         return Failures(self.points[chosen], weights / weights.sum())
 
     @property
     def scattered(self) -> bool:
         """Whether rare failures lie in several directions: their mean is then well inside them."""
-        if not 0 < self.pf < 0.2:
+        if not 0 < self.pf < _SCATTERED[0]:
             return False
         centre = (self.weights * (self.chance >= 0.5)) @ self.points / self.pf
-        return bool(np.linalg.norm(centre) < -0.85 * ndtri(self.pf))
+        return bool(np.linalg.norm(centre) < -_SCATTERED[1] * ndtri(self.pf))
 
     def on_boundary(self, belief: Belief, count: int, rng: np.random.Generator) -> Array:
         """Boundary points next to failures drawn by their probability."""
@@ -92,7 +109,7 @@ class Population:
         shares = self.weights[failed] / self.weights[failed].sum()
         inside, safe = rng.choice(self.points[failed], count, p=shares), self.points[~failed]
         outside = safe[squared_distances(inside, safe).argmin(axis=1)]
-        for _ in range(8):
+        for _ in range(_BISECTIONS):
             middle = (inside + outside) / 2
             fails = belief.chance(middle)[:, None] >= 0.5
             inside, outside = np.where(fails, middle, inside), np.where(fails, outside, middle)
@@ -114,29 +131,30 @@ class Sampler:
 
     def next(self, floor: float, search: bool = False) -> Population:
         """A population fine enough to choose the next run."""
-        size = int(self._growth * (800 + 50 * self._dimension))
+        size = int(self._growth * (_SIZE[0] + _SIZE[1] * self._dimension))
         population = self._draw(size, floor)
-        if search or self._turn % 10 == 0 or population.effective_size < 0.03 * size:
+        due = self._turn % _SEARCH_EVERY == 0
+        if search or due or population.effective_size < _DEGENERATE * size:
             found = descend(self._belief, self._dimension, floor, self._rng)
-            self._follow([population, found], 8)
+            self._follow([population, found], _COMPONENTS)
             population = self._draw(size, floor)
-        self._follow([population], 8)
+        self._follow([population], _COMPONENTS)
         self._turn += 1
         if population.pf:
             # A scattered or thin failure region needs more points for the same precision.
-            self._growth = float(np.clip(self._growth * population.error / 0.07, 1, 3))
+            self._growth = float(np.clip(self._growth * population.error / _ERROR, 1, _MOST_GROWTH))
         return population
 
     def refined(self, floor: float, error: float, wariness: float) -> Population:
         """A population whose pf has about this relative standard error."""
         population = self.next(floor, search=True)
-        population = self._draw(5 * len(population.weights), floor, wariness)
-        self._follow([population], 16)
+        population = self._draw(_PILOT * len(population.weights), floor, wariness)
+        self._follow([population], 2 * _COMPONENTS)
         parts = [self._draw(len(population.weights), floor, wariness)]
         wanted = min(len(population.weights) * (parts[0].error / error) ** 2, _MOST)
         drawn = len(population.weights)
         while drawn < wanted:
-            parts.append(self._draw(int(min(wanted - drawn + 500, 20_000)), floor, wariness))
+            parts.append(self._draw(int(min(wanted - drawn + _SPARE, _CHUNK)), floor, wariness))
             drawn += len(parts[-1].weights)
         return Population(
             np.vstack([part.points for part in parts]),
@@ -170,11 +188,13 @@ def descend(belief: Belief, dimension: int, floor: float, rng: np.random.Generat
 
     level = first_level(height, dimension, _LEVEL, rng)
     shells, weights = [], []
-    while level.probability > 0.1 * floor and (threshold := next_threshold(level.values, 0.2)):
+    while level.probability > 0.1 * floor and (
+        threshold := next_threshold(level.values, _LEVEL_SHARE)
+    ):
         shells.append(level.points[level.values > threshold])
         weights.append(np.full(len(shells[-1]), level.probability / _LEVEL))
         level = next_level(height, level, threshold, rng)
-        if level.depth > 40:
+        if level.depth > _MOST_LEVELS:
             break
     points = np.vstack([*shells, level.points])
     weights.append(np.full(_LEVEL, level.probability / _LEVEL))

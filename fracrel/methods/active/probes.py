@@ -20,7 +20,7 @@ _CANDIDATES = 500  # points to choose a run from
 
 # The first design.
 _FIRST_REACH = 3.0  # standard deviations along any input
-_FEWEST = 5  # runs; otherwise two more than a plane needs inputs
+_FEWEST = 5  # runs; otherwise the inputs' number and two
 _INSET = (0.4, 0.7)  # of that reach, below four inputs and above: few inputs have few corners
 
 # The directions in which a region may hide. Failure modes turn on one input, a few, or all.
@@ -36,6 +36,7 @@ _WORTH_LEAST = 0.005  # however hard G has been
 _WORTH_CONE = (1.3, 0.03)  # cones are less likely: a factor on the worth, and its least value
 _WORTH_IDLE = 0.01  # among the directions of idle inputs alone
 _IDLE = 0.006  # an input is idle if its effect on G is under this share of the greatest
+_IDLE_RUNS = 8  # the latest safe runs, about which that effect is measured
 
 # A cone with a half-angle of 27° holds as much as a half-space if its tip lies nearer.
 _CONE_SLOPE, _CONE_NEARER, _CONE_DEPTH = 2.0, 0.7, 0.8
@@ -150,7 +151,7 @@ class Probes:
     def _idle(self, safe: Array) -> Mask:
         """The inputs that move G by next to nothing, about the latest safe runs."""
         d = len(self._mixing)
-        points, steps = safe[-8:, None], np.eye(d)
+        points, steps = safe[-_IDLE_RUNS:, None], np.eye(d)
         ahead, behind = (self._belief.mean((points + s).reshape(-1, d)) for s in (steps, -steps))
         effects = np.abs(ahead - behind).reshape(-1, d).max(axis=0, initial=0.0)
         idle: Mask = (effects < _IDLE * effects.max()) & self._mixing.any(axis=0)

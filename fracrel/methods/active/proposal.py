@@ -11,7 +11,13 @@ from fracrel.arrays import Array, Indices
 
 from ..sampling.sampled import thin
 
-_KEPT = 600
+_KEPT, _KEPT_EACH = 600, 75  # points that a fit uses, in all or for each component
+_FIRST_RADIUS = 6.0  # covers pf down to 1e-9 before anything is known
+_WIDENING, _THINNEST = 1.1, 0.4  # on variances, so that the weights stay bounded
+_TOO_NOISY = 0.9  # with more relative noise than this, no variance is believed
+_TEMPER = 0.6  # on the shares, so that small regions get more than theirs
+_WIDE_SHARE = 0.12  # for a wide component that watches for new regions
+_LLOYD_STEPS = 4
 
 
 @dataclass(frozen=True)
@@ -24,7 +30,7 @@ class Proposal:
     spreads: Array
 
     @classmethod
-    def wide(cls, dimension: int, radius: float = 6.0) -> "Proposal":
+    def wide(cls, dimension: int, radius: float = _FIRST_RADIUS) -> "Proposal":
         spreads = np.full((1, dimension), np.sqrt(1 + radius**2 / dimension))
         return cls(np.ones(1), np.zeros((1, dimension)), np.eye(dimension)[None], spreads)
 
@@ -33,7 +39,7 @@ class Proposal:
         cls, points: Array, weights: Array, components: int, rng: np.random.Generator
     ) -> "Proposal":
         d = points.shape[1]
-        chosen, inclusion = thin(weights, max(_KEPT, 75 * components), rng)
+        chosen, inclusion = thin(weights, max(_KEPT, _KEPT_EACH * components), rng)
         points, weights = points[chosen], weights[chosen] / inclusion
         weights = weights / weights.sum()
         labels = _cluster(points, weights, components, rng)
@@ -48,12 +54,12 @@ class Proposal:
         # Only what stands out from sampling noise (Marchenko and Pastur 1967) is believed.
         noise = np.sqrt(d * (member**2).sum(axis=1))[:, None]
         plain = (variances < (1 + noise) ** 2) & (variances > np.maximum(1 - noise, 0) ** 2 - 1e-9)
-        variances = np.where(plain | (noise > 0.9), 1.0, np.maximum(1.1 * variances, 0.4))
-        # Small regions get more than their share, and a wide component watches for new ones.
-        shares = shares**0.6
+        variances = np.maximum(_WIDENING * variances, _THINNEST)
+        variances[plain | (noise > _TOO_NOISY)] = 1.0
+        shares = shares**_TEMPER
         wide = cls.wide(d, float(np.sqrt(max(weights @ (points**2).sum(axis=1) - d, 0.0))))
         return cls(
-            np.r_[0.88 * shares / shares.sum(), 0.12],
+            np.r_[(1 - _WIDE_SHARE) * shares / shares.sum(), _WIDE_SHARE],
             np.vstack([means, wide.means]),
             np.vstack([axes, wide.axes]),
             np.vstack([np.sqrt(variances), wide.spreads]),
@@ -85,7 +91,7 @@ def _cluster(points: Array, weights: Array, count: int, rng: np.random.Generator
         fresh = ((points - centres[-1]) ** 2).sum(axis=1)
         gaps = np.minimum(gaps, fresh) if len(centres) > 1 else fresh
     means = np.array(centres)
-    for _ in range(4):
+    for _ in range(_LLOYD_STEPS):
         labels: Indices = np.argmax(points @ means.T - 0.5 * (means**2).sum(axis=1), axis=1)
         member = weights * (labels == np.unique(labels)[:, None])
         means = member @ points / member.sum(axis=1, keepdims=True)

@@ -12,8 +12,13 @@ from fracrel.arrays import Array, Indices
 from .regression import Regression
 from .values import Branching, Valued, Values
 
-MOST_BRANCHES = 12
-_STARTS = 24
+_STRAY = 3.0  # standard deviations beyond every branch, past which a run may start a new one
+_MOST_OVERLAP = 4.0  # standard deviations; a branch's chance of staying clear is floored there
+
+# Planes that touch the runs from one side, by reweighted least squares.
+_STARTS = 24  # runs that a plane is grown from
+_ANCHOR = 30.0  # the weight that holds a plane to its run
+_TOUCHING, _CROSSING = 2.0, 4.0  # in widths: a run on a plane, and one that rules the plane out
 # How closely a plane must fit, in units of G's size; a guess is made at each negative one.
 _WIDTHS = (0.5, 0.3, 0.2, 0.12, 0.07, 0.04, -0.025, 0.015, 0.008, 0.004, 0.002, -0.001)
 
@@ -28,7 +33,7 @@ def _likeliest(fit: Values, means: Array, variances: Array, y: Array) -> Indices
     """For each value, the branch likeliest to pass through it while the others stay clear."""
     clearance = fit.branching.sense * (means - y) / np.sqrt(variances)
     odds = -0.5 * (clearance**2 + np.log(variances * fit.units**2))
-    odds -= log_ndtr(np.maximum(clearance, -4.0))
+    odds -= log_ndtr(np.maximum(clearance, -_MOST_OVERLAP))
     labels: Indices = odds.argmax(axis=1)
     return labels
 
@@ -44,7 +49,7 @@ def extended(regression: Regression, u: Array, g: Array) -> list[Branching]:
     each = np.arange(len(y))
     miss = (means - y)[each, labels] / np.sqrt(variances[each, labels])
     sense = old.sense if old.count > 1 else int(np.sign(miss[np.abs(miss).argmax()]))
-    strays = sense * miss > 3
+    strays = sense * miss > _STRAY
     if strays.any():
         guesses.append(tidy(np.r_[old.labels, np.where(strays, old.count + each, labels)], sense))
     return guesses
@@ -101,24 +106,26 @@ def peeled(x: Array, g: Array, rng: np.random.Generator) -> list[Branching]:
     weights = np.exp(-((ranks / p) ** 2)) + 1e-3
     guesses = []
     for width in _WIDTHS:
-        weights[starts, anchors] = 30.0
+        weights[starts, anchors] = _ANCHOR
         gram = (weights @ products).reshape(-1, p, p) + 1e-7 * np.eye(p)
         planes = np.linalg.solve(gram, ((weights * g) @ design)[:, :, None])[:, :, 0]
         gaps = senses[:, None] * (planes @ design.T - g) / abs(width)
         # A run on the wrong side of a plane keeps its full weight.
         weights = 1 / (1 + np.maximum(gaps, 0) ** 2) ** 2
         if width < 0:
+            clear = gaps.min(axis=1) > -_CROSSING
             for sense in (1, -1):
-                surplus, labels = _cover(gaps[(senses == sense) & (gaps.min(axis=1) > -4)], p)
+                surplus, labels = _cover(gaps[(senses == sense) & clear], p)
                 if surplus > 1 and labels.any():
-                    guesses.append((surplus * -np.log(-4 * width), tidy(labels, sense)))
+                    # Roughly the log odds against so many runs falling in the band by chance.
+                    guesses.append((surplus * -np.log(-2 * _TOUCHING * width), tidy(labels, sense)))
     return [guess for _, guess in sorted(guesses, key=lambda pair: -pair[0])]
 
 
 def _cover(gaps: Array, needed: int) -> tuple[int, Indices]:
     """Runs by their plane, with the rest together, and how many more fit than had to."""
     labels = np.full(gaps.shape[1], -1)
-    touching, surplus = np.abs(gaps) < 2, 0
+    touching, surplus = np.abs(gaps) < _TOUCHING, 0
     while len(gaps) and (counts := touching.sum(axis=1)).max() > needed:
         taken = touching[counts.argmax()].copy()
         labels[taken] = labels.max() + 1

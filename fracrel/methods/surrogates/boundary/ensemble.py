@@ -19,10 +19,22 @@ from .regressors import Regressors
 from .signs import Signs, Trend, sign_prior
 
 _CHUNK = 24_000  # covariances computed at a time: they stay in the cache
-_LEAST_CAUTION = 1.1**2
+
+# Caution: standard deviations are widened to the root mean square of recent prediction errors.
+_LEAST_CAUTION = 1.1  # a fit is a little too sure even where it has been right
+_FIRST_SURPRISE, _MOST_SURPRISE = 3.0, 16.0  # squares: before any test, and from any one run
 _MEMORY = 0.75  # the weight that earlier prediction errors keep with each new one
-_CLIFF = 0.05  # in the values' standard deviations
+_TESTING = 6.0  # a run that was surer of its side than this tests nothing that matters
+_PASS = (2.5, 5.0)  # a test passes within this many cautious standard deviations, or plain ones
+_CALM = 3  # tests passed in a row, after which the fit is revised less often
+_CONTRADICTED = 4.0  # standard deviations on the wrong side of a run
+
+# Classification.
+_CLIFF = (0.05, 0.01)  # in the values' spread: it starts above one height and ends below the other
+_RECENT = 4  # runs beyond one for each input, at which the cliff is measured
 _DEEP = (1.3, 4.0)  # ratios of distances, to the other side's nearest run over its own
+_SURER = 3.0  # how fast a score grows with that depth
+_LEANING = (0.5, 2.5)  # scores over which it does so: a point in real doubt stays in doubt
 
 
 def _pooled(scores: Array) -> Array:
@@ -43,7 +55,7 @@ class Ensemble(Belief):
         self._g = np.empty(0)
         self._seen = self._turn = self._streak = 0
         # The mean square of recent prediction errors, in their own standard deviations.
-        self._surprise = 3.0
+        self._surprise = _FIRST_SURPRISE
         self._tests: list[bool] = []
         self._classifying = ""
 
@@ -58,7 +70,7 @@ class Ensemble(Belief):
 
     @property
     def _caution(self) -> float:
-        return float(np.sqrt(max(_LEAST_CAUTION, self._surprise)))
+        return max(_LEAST_CAUTION, float(np.sqrt(self._surprise)))
 
     def fit(self, u: Array, g: Array, thorough: bool = False) -> None:
         told = ~np.isnan(g)
@@ -73,7 +85,7 @@ class Ensemble(Belief):
         if not np.array_equal(g[: len(self._g)], self._g):
             self._signs = []
         self._u, self._g, self._valued = u, g, valued
-        self._regressors.fit(u, g, valued, thorough, calm=self._streak >= 3)
+        self._regressors.fit(u, g, valued, thorough, calm=self._streak >= _CALM)
         if valued.all():
             self._signs, self._classifying = [], ""
             return
@@ -82,9 +94,9 @@ class Ensemble(Belief):
             self._classifying = f"{reason}, and too few give a value"
             return
         # The phase changes back only on clearer evidence, so that it does not flicker.
-        telling = u[-(self._coordinates.dimension + 4) :]
+        telling = u[-(self._coordinates.dimension + _RECENT) :]
         height = np.median([signs.cliff(telling) for signs in self._signs])
-        steep = height > (0.2 * _CLIFF if self._classifying else _CLIFF)
+        steep = height > _CLIFF[bool(self._classifying)]
         self._classifying = f"{reason}, and the values do not fall gently to zero" if steep else ""
 
     def _fit_signs(self, u: Array, thorough: bool) -> None:
@@ -106,16 +118,15 @@ class Ensemble(Belief):
         )
 
     def _keep_score(self, u: Array, g: Array, valued: Mask) -> None:
-        lower = np.where(g > 0, -1, 1) * self.scores(u) * self._caution
-        pooled = _pooled(lower * self._clarity(u))
+        lower = np.where(g > 0, -1, 1) * self.scores(u) * self._caution * self._clarity(u)
+        pooled = _pooled(lower)
         squares = 1 + pooled * truncate(pooled)[1]
         if self._regressors.members and valued.any() and not self._classifying:
             squares[valued] = _pooled(self._regressors.shortfalls(u[valued], g[valued])) ** 2
-        # Only runs near the boundary, or on its wrong side, test what matters.
-        for square in squares[(lower * self._clarity(u) > -6).any(axis=0)]:
-            self._tests.append(square < min(2.5 * self._caution, 5.0) ** 2)
+        for square in squares[(lower > -_TESTING).any(axis=0)]:
+            self._tests.append(square < min(_PASS[0] * self._caution, _PASS[1]) ** 2)
             self._streak = self._streak + 1 if self._tests[-1] else 0
-            self._surprise = _MEMORY * self._surprise + (1 - _MEMORY) * min(square, 16.0)
+            self._surprise += (1 - _MEMORY) * (min(square, _MOST_SURPRISE) - self._surprise)
 
     def _clarity(self, u: Array) -> Array:
         """For each member, the part of a run's standard deviation that is not noise."""
@@ -128,7 +139,7 @@ class Ensemble(Belief):
             classifying=self._classifying,
             branches=self._regressors.branches,
             noise=self._regressors.noise,
-            contradicted=bool((_pooled(wrong) > 4).any()),
+            contradicted=bool((_pooled(wrong) > _CONTRADICTED).any()),
             tests=self._tests,
         )
 
@@ -158,7 +169,7 @@ class Ensemble(Belief):
             )
             ratio = np.sqrt(to_failed / to_safe)
             depth = np.where(scores > 0, ratio, 1 / ratio).clip(*_DEEP) - _DEEP[0]
-            scores *= 1 + 3 * depth * (np.abs(scores) - 0.5).clip(0, 2)
+            scores *= 1 + _SURER * depth * (np.abs(scores).clip(*_LEANING) - _LEANING[0])
         return scores / wariness
 
     def outlook(self, u: Array, wariness: float = 1.0) -> Outlook:

@@ -12,10 +12,20 @@ from scipy.special import ndtri
 from fracrel.arrays import Array
 
 MEMBERS = 4
+
+# How far to climb.
+_THOROUGH_STEPS, _STEPS = 8, 3
+_RUNS_PER_TURN = 15  # with so many more runs, a member waits one more step for its turn
 _LAG = 0.5  # the log posterior by which a member may trail the best before it restarts
 _CATCH_UP_STEPS = 3
-_EXTRA_STEPS = 6
+_EXTRA_STEPS = 6  # the most that a short climb may add
 _STEEP = 4.0  # a gain in log posterior that shows a fit to be far from its top
+_LEVEL = 0.25  # twice the gain expected of a step, below which the top is reached
+
+# Damping, after Levenberg and Marquardt.
+_TRIES = 5
+_BRAKE = 0.02  # of the curvature, which far from the top dwarfs the prior's
+_EASE, _TIGHTEN = 3, 6  # factors, after a step that gains and one that does not
 
 
 class Scored(Protocol):
@@ -94,8 +104,8 @@ def evidence_slopes(
 def turns(turn: int, runs: int, thorough: bool) -> int:
     """The steps that a member climbs now. Large fits move little, and take turns."""
     if thorough:
-        return 8
-    return 3 if turn % (1 + runs // 15) == 0 else 0
+        return _THOROUGH_STEPS
+    return _STEPS if turn % (1 + runs // _RUNS_PER_TURN) == 0 else 0
 
 
 def climb(condition: Callable[[Array], F], start: F, prior: Prior, centre: Array, steps: int) -> F:
@@ -115,19 +125,18 @@ def climb(condition: Callable[[Array], F], start: F, prior: Prior, centre: Array
         pinned = np.where(gradient > 0, here >= prior.upper, here <= prior.lower)
         gradient[pinned] = 0
         curvature = information + precision + np.diag(1e9 * pinned)
-        # Far from the top the curvature dwarfs the prior's, and the damping must keep up.
-        brake = precision + 0.02 * np.diag(information.diagonal())
-        for _ in range(5):
+        brake = precision + _BRAKE * np.diag(information.diagonal())
+        for _ in range(_TRIES):
             step = np.linalg.solve(curvature + damping * brake, gradient)
-            if gradient @ step < 0.25:
+            if gradient @ step < _LEVEL:
                 return best
             step /= max(1.0, np.abs(step * np.sqrt(precision.diagonal())).max())
             trial = condition(np.clip(here + step, prior.lower, prior.upper))
             reached = prior.height(trial, centre)
             if reached > height:
-                best, gain, height, damping = trial, reached - height, reached, damping / 3
+                best, gain, height, damping = trial, reached - height, reached, damping / _EASE
                 break
-            damping = 6 * damping + 3
+            damping = _TIGHTEN * damping + _EASE
         else:
             break
     return best

@@ -26,7 +26,7 @@ _SEARCH_NOISE = np.log(1e-3)  # keeps the search from resting on a few close pai
 _STARTS = 4  # guesses that are improved run by run
 _PROMISING = 0.5  # the share of the misfit that a jump must explain to be worth a fit
 _COST = 8.0  # the log odds against a jump, since it is the best of many guesses
-_STEPS = 8  # uphill, for a fit that starts afresh
+_STEPS, _BORDER_STEPS = 8, 2  # uphill, for the values and for the border
 _REVIEW = 1.3  # a jump is weighed against none again when the runs have grown by this factor
 _LEAST_CHANCE = 0.02  # that the upper regime fails where its values say not: it may have a cliff
 
@@ -93,7 +93,9 @@ class Jump(System):
         if height < rival:
             return None
         prior = self._border_prior
-        border = classifier(self._coordinates, prior, runs.u, lower, last and last.border, 2)
+        border = classifier(
+            self._coordinates, prior, runs.u, lower, last and last.border, _BORDER_STEPS
+        )
         height += prior.height(border, prior.mean)
         return _Step(lower, values, border, height) if height > rival else None
 

@@ -1,6 +1,6 @@
 """The covariance of a limit state: a low-order trend, a smooth part, a rough part and noise."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -16,25 +16,31 @@ VARIANCES = 6
 _OFFSET = 9.0  # the constant's variance over the others': the boundary lies some 3 units out
 _JITTER = 1e-11
 
+# The prior. Lengths vary together, and so do bends: G tends to be a product of inputs, or a sum.
+_INVERSE_LENGTH = 0.3  # over all inputs together: G curves little within three standard deviations
+_LENGTH_SPREADS = (1.0, 0.7)  # of a log length: its own, and that common to all
+_BEND, _BOUNDED_BEND = (0.45, 0.45), (0.95, 0.2)  # mean and spread; bounded inputs act by value
+_BEND_COMMON = 0.4
+_LOG_VARIANCES, _LOG_INVERSE_LENGTHS, _BENDS = (-30.0, 10.0), (-7.0, 2.0), (-1.0, 2.0)  # the box
+
 Cross: TypeAlias = Callable[[Array, bool], Array]
 """The covariance of points with fixed ones; quicker and a little coarser if they come in bulk."""
 
 
-def kernel_prior(coordinates: Coordinates, variances: Array, spreads: Array) -> Prior:
-    """The prior on a kernel's parameters, for a function of about unit size."""
-    d = coordinates.dimension
-    inverse_length = np.log(0.3 / np.sqrt(d))
-    bounded = coordinates.bounded
-    mean = np.r_[variances, np.full(d, inverse_length), np.where(bounded, 0.95, 0.45)]
-    covariance = np.diag(np.r_[spreads, np.full(d, 1.0), np.where(bounded, 0.2, 0.45)] ** 2)
-    # Lengths vary together, and so do bends: G tends to be a product of all inputs, or a sum.
+def kernel_prior(coordinates: Coordinates, parts: Sequence[tuple[float, float]]) -> Prior:
+    """The prior for a function of about unit size, from each part's variance and log spread."""
+    d, bounded = coordinates.dimension, coordinates.bounded
+    variances, spreads = np.transpose(parts)
+    bend, bend_spread = np.where(bounded[:, None], _BOUNDED_BEND, _BEND).T
+    mean = np.r_[np.log(variances), np.full(d, np.log(_INVERSE_LENGTH / np.sqrt(d))), bend]
+    covariance = np.diag(np.r_[spreads, np.full(d, _LENGTH_SPREADS[0]), bend_spread] ** 2)
     shared = np.zeros((2, len(mean)))
-    shared[0, VARIANCES : VARIANCES + d] = 0.7
-    shared[1, VARIANCES + d :] = np.where(coordinates.towards_log, -0.4, 0.4) * ~bounded
+    shared[0, VARIANCES : VARIANCES + d] = _LENGTH_SPREADS[1]
+    shared[1, VARIANCES + d :] = np.where(coordinates.towards_log, -1, 1) * _BEND_COMMON * ~bounded
     covariance += shared.T @ shared
-    lower = np.r_[np.full(VARIANCES, -30.0), np.full(d, -7.0), np.where(bounded, 0.0, -1.0)]
-    upper = np.r_[np.full(VARIANCES, 10.0), np.full(d, 2.0), np.full(len(bounded), 2.0)]
-    upper[NOISE] = np.log(1e-4)
+    box = [_LOG_VARIANCES, _LOG_INVERSE_LENGTHS, _BENDS]
+    lower, upper = np.repeat(box, [VARIANCES, d, len(bounded)], axis=0).T
+    lower[VARIANCES + d :][bounded] = 0.0
     return Prior(mean, covariance, lower, upper)
 
 

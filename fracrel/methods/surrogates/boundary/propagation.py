@@ -12,6 +12,12 @@ from fracrel.arrays import Array, Mask
 
 from .fitting import inverse_root
 
+_SWEEPS = 40
+_SETTLED = 0.03  # standard deviations by which any mean may still move
+_NEGLIGIBLE = 1e-3  # a site's precision, relative to the prior's
+_SHARE = (0.8, 0.6, 0.15)  # of an update that is taken: at first, its cut on overshoot, its least
+_NARROWEST = 0.01  # standard deviations; a narrower interval would make a site singular
+
 
 @dataclass(frozen=True)
 class Sites:
@@ -53,10 +59,10 @@ def propagate(
     precision, location = np.zeros((2, len(centre)))
     if start is not None:
         precision[: len(start.used)], location[: len(start.used)] = start.precision, start.location
-    share, last = 0.8, np.inf
-    for _ in range(40):
+    share, last = _SHARE[0], np.inf
+    for _ in range(_SWEEPS):
         # Signs that were never in doubt say nothing, and are left out of the algebra.
-        used = precision * prior > 1e-3
+        used = precision * prior > _NEGLIGIBLE
         used[0] = True
         precision = np.where(used, precision, 0.0)
         scale = np.sqrt(precision[used])
@@ -74,17 +80,18 @@ def propagate(
         variance[used] /= np.einsum("ij,ij->j", inverse, inverse)
         mean[used] -= variance[used] * (root.T @ white)
         spread = np.sqrt(variance)
-        log_mass, shift, shrink = truncate(-sides * mean / spread, np.maximum(room / spread, 0.01))
+        width = np.maximum(room / spread, _NARROWEST)
+        log_mass, shift, shrink = truncate(-sides * mean / spread, width)
 
         gain, gap = 1 + precision * variance, location - mean
         log_evidence = log_mass.sum() + np.log(inverse.diagonal()).sum() - 0.5 * white @ white
         log_evidence += 0.5 * (np.log(gain) + precision * gap * gap / gain).sum()
         sites = Sites(precision, location, used, root, white, float(log_evidence), np.exp(log_mass))
         change = np.abs(precision * gap * spread / gain - sides * shift).max()
-        if change < 0.03:
+        if change < _SETTLED:
             break
         # Correlated sites that all move at once overshoot.
-        share, last = (max(0.6 * share, 0.15) if change > last else share), change
+        share, last = (max(_SHARE[1] * share, _SHARE[2]) if change > last else share), change
         wanted = share * shrink / (1 - shrink) / variance
         target = mean + sides * spread * shift / np.maximum(shrink, 1e-300)
         precision = (1 - share) * precision + wanted

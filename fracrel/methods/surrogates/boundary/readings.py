@@ -4,7 +4,11 @@ import numpy as np
 
 from fracrel.arrays import Array, Mask
 
-_NEAREST = 4
+_FEWEST = 3  # values; fewer are read as signs, since they cannot set a scale
+_WILD = 1e12  # times a typical value: a code such as -1e30
+_TYPICAL = (0.3, 1e-3)  # the quantile of |G| that no code reaches, and its least size
+_NEAREST = 4  # values on each side, whose crowding shows whether G passes through zero
+_GAP = 1.5  # times their spread; a smooth G leaves so wide a gap once in fifty
 
 
 def read(g: Array) -> tuple[Mask, str]:
@@ -20,8 +24,9 @@ def read(g: Array) -> tuple[Mask, str]:
             if count >= (2 if outermost else max(3, counts[side].sum() / 2)):
                 valued &= g != level
                 reason = f"runs return the constant {level:g}, which is only a sign"
-    if valued.sum() >= 3:
-        wild = valued & (np.abs(g) > 1e12 * max(np.quantile(np.abs(g[valued]), 0.3), 1e-3))
+    if valued.sum() >= _FEWEST:
+        typical = max(np.quantile(np.abs(g[valued]), _TYPICAL[0]), _TYPICAL[1])
+        wild = valued & (np.abs(g) > _WILD * typical)
         if wild.any():
             valued &= ~wild
             reason = f"runs return {g[wild][0]:g}, which is only a sign"
@@ -29,9 +34,9 @@ def read(g: Array) -> tuple[Mask, str]:
     if min(len(safe), len(failed)) >= _NEAREST:
         # Runs aimed at the boundary crowd around zero, unless G jumps there.
         crowd = safe[_NEAREST - 1] - safe[0] + failed[_NEAREST - 1] - failed[0]
-        if safe[0] + failed[0] > 1.5 * crowd:
+        if safe[0] + failed[0] > _GAP * crowd:
             valued &= g > 0
             reason = f"G jumps from {safe[0]:.3g} to {-failed[0]:.3g} at the boundary"
-    if valued.sum() < 3:
+    if valued.sum() < _FEWEST:
         valued[:] = False
     return valued, reason

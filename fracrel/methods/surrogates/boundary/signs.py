@@ -17,12 +17,18 @@ from .kernel import NOISE, Kernel, kernel_prior
 from .propagation import Sites, propagate
 from .regression import Joint, Regression, remaining
 
+# The cliff's variance and its log spread, for each part of the kernel: it is mostly a plane.
+_PARTS = ((0.03, 1.5), (3e-4, 2.5), (0.1, 1.5), (0.01, 1.5), (1e-5, 2.5), (1e-9, 3.0))
+_COMMON_SPREAD = 4.0  # all parts of the cliff grow and shrink together
+_MOST_NOISE = 1e-4  # a variance: signs are taken at their word
+_NEAR_ZERO = 0.3  # a smaller value, in the values' spread, holds the cliff below its own size
+_SIGN_INFORMATION = 0.5  # signs hold less than the values that stand in for them
+
 
 def sign_prior(coordinates: Coordinates) -> Prior:
-    variances = np.log([0.03, 3e-4, 0.1, 0.01, 1e-5, 1e-9])
-    prior = kernel_prior(coordinates, variances, np.array([1.5, 2.5, 1.5, 1.5, 2.5, 3.0]))
-    # All parts of the cliff grow and shrink together.
-    prior.covariance[:NOISE, :NOISE] += 4.0**2
+    prior = kernel_prior(coordinates, _PARTS)
+    prior.covariance[:NOISE, :NOISE] += _COMMON_SPREAD**2
+    prior.upper[NOISE] = np.log(_MOST_NOISE)
     return prior
 
 
@@ -44,7 +50,7 @@ class Trend:
             self.covariance *= np.outer(~valued, ~valued)
             # A value near zero proves the boundary near, whatever the cliff does elsewhere.
             size = np.abs(self.mean[valued]) + 3 * np.sqrt(self.runs.variance[valued])
-            self.room[valued] = 2 * size * (1 + (size / 0.3) ** 4)
+            self.room[valued] = 2 * size * (1 + (size / _NEAR_ZERO) ** 4)
 
 
 class Signs:
@@ -72,8 +78,7 @@ class Signs:
         root = self.sites.root
         derivatives = self._kernel.derivatives(self._trend.u[self.sites.used])
         gradient, information = evidence_slopes(root, root.T @ self.sites.white, derivatives)
-        # Signs hold less than the values that stand in for them.
-        return gradient, 0.5 * information
+        return gradient, _SIGN_INFORMATION * information
 
     def cliff(self, u: Array) -> float:
         """The cliff's typical height at these points, in standard deviations of the values."""

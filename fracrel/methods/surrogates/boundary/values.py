@@ -12,12 +12,22 @@ from .coordinates import Coordinates
 from .fitting import Prior, evidence_slopes, inverse_root
 from .kernel import Kernel, kernel_prior
 
-NOISE_MEAN, NOISE_SD = 1e-6, 4.0
 _NOISE_FREEDOM = 5.0  # residual degrees of freedom that it takes to tell noise from a misfit
 _LEAST_NOISE = 1.5e-3  # of G's size: less moves pf by under 2% in a single run
 _WARP = 3  # the last parameters shape G's scale: skew, tails, and the height of a cliff
 _BLUR = -_WARP - 1
-_MOST_BLUR = 0.02  # with more, "G is zero, and all else is blur" can seem the likeliest fit
+
+# The variance and its log spread for each part of the kernel: a plane, gently curved. The members
+# begin with noise of 0.01% to 1% of G's spread, and keep it until the runs rule it out.
+_PARTS = ((0.3, 2.0), (2e-3, 3.0), (1.0, 2.0), (0.1, 2.0), (1e-4, 3.0), (1e-6, 4.0))
+# The mean, spread and bounds of the other parameters. G is at first taken as it stands.
+_SCALE = (
+    (np.log(1e-9), 5.0, -30.0, np.log(0.02)),  # blur: with more, "G is zero, and all is blur" fits
+    (0.0, 0.6, -6.0, 6.0),  # skew
+    (np.log(0.05), 1.5, -8.0, 4.0),  # tails
+    (np.log(0.03), 2.0, -12.0, 2.0),  # the height of a cliff
+)
+_UNDER_CLIFF = 0.02  # the slope that is left at zero, so that the scale can be inverted
 
 
 @dataclass(frozen=True)
@@ -59,13 +69,13 @@ class Branching:
 
 
 def value_prior(coordinates: Coordinates) -> Prior:
-    variances = np.log([0.3, 2e-3, 1.0, 0.1, 1e-4, NOISE_MEAN])
-    kernel = kernel_prior(coordinates, variances, np.array([2.0, 3.0, 2.0, 2.0, 3.0, NOISE_SD]))
+    kernel = kernel_prior(coordinates, _PARTS)
+    mean, spread, lower, upper = np.transpose(_SCALE)
     return Prior(
-        np.r_[kernel.mean, np.log(1e-9), 0.0, np.log(0.05), np.log(0.03)],
-        block_diag(kernel.covariance, np.diag([5.0, 0.6, 1.5, 2.0]) ** 2),
-        np.r_[kernel.lower, -30.0, -6.0, -8.0, -12.0],
-        np.r_[kernel.upper, np.log(_MOST_BLUR), 6.0, 4.0, 2.0],
+        np.r_[kernel.mean, mean],
+        block_diag(kernel.covariance, np.diag(spread**2)),
+        np.r_[kernel.lower, lower],
+        np.r_[kernel.upper, upper],
     )
 
 
@@ -78,8 +88,8 @@ def warp(g: Array, shapes: Array, cliff: bool) -> tuple[Array, Array]:
     skew, tails, height = np.sinh(shapes[:, :1]), np.exp(shapes[:, 1:2]), np.exp(shapes[:, 2:])
     slope: Array | float = 1.0
     if cliff:
-        slope = 1 - 0.98 * (height / (g + height)) ** 2
-        g = g * (g + 0.02 * height) / (g + height)
+        slope = 1 - (1 - _UNDER_CLIFF) * (height / (g + height)) ** 2
+        g = g * (g + _UNDER_CLIFF * height) / (g + height)
     size = np.hypot(skew, tails)
     y = (np.arcsinh((size**2 * g + skew) / tails) - np.arcsinh(skew / tails)) / size
     return y, slope / np.sqrt((1 + skew * g) ** 2 + (tails * g) ** 2)
