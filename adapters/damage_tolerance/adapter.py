@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from fracrel.charts import Chart
 from fracrel.errors import InputError, SolverError
@@ -17,9 +17,10 @@ from fracrel.solver import Solver
 from ..catalogue import AnyGeometry, AnyLaw
 from ..fracture.assessment.diagrams import AnyAssessment, Ductile
 from ..fracture.loads.loading import Loading
+from ..fracture.loads.spectrum import Thinning
 from ..fracture.loads.state import OnTheGeometry
 from ..fracture.outputs import UNITS
-from ..fracture.samples import BatchAdapter, Positive, Samples, Size, masks, one_sample, rows
+from ..fracture.samples import BatchAdapter, Positive, Samples, Size, count, masks, one_sample, rows
 from . import figures
 from .crack import Crack
 from .cycle_by_cycle import AnyRetardation, Willenborg, follow_cycles
@@ -28,9 +29,13 @@ from .growth import ENDINGS, Growth
 from .inspections import AnyInspection
 from .integrate import integrate
 from .life import Life
+from .thinning import EXACT, PILOTS, thinned
 
 if TYPE_CHECKING:
     from fracrel.inputs import Inputs
+
+_FEW = 16  # so many lives cost little on every level of a spectrum
+_WIDENED = 2.0  # the pilots' scatter over the inputs', so that they reach the tails that fail
 
 
 class DamageTolerance(BatchAdapter):
@@ -53,6 +58,8 @@ class DamageTolerance(BatchAdapter):
     accuracy: Annotated[float, Field(ge=1e-10, le=1e-3)] = 2e-6
 
     answers_revision = 2
+
+    _pilots: Samples | None = PrivateAttr(None)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -81,7 +88,11 @@ class DamageTolerance(BatchAdapter):
         x = one_sample(dict.fromkeys([*inputs.names, *inputs.constants], np.nan))
         if len(bound.geometry.initial(x)) == 1 and any("c" in i.measure for i in self.inspections):
             raise InputError('inspections: this crack has no size c; measure "a" or "2a"')
-        return bound.model_copy(update={"geometry": bound.geometry.prepared(inputs)})
+        bound = bound.model_copy(update={"geometry": bound.geometry.prepared(inputs)})
+        if bound.loading.levels > 1 and not bound._ordered:
+            scores = np.random.default_rng(0).standard_normal((PILOTS, inputs.dimension))
+            bound._pilots = inputs.to_physical(_WIDENED * scores)
+        return bound
 
     def run(self, x: Mapping[str, float]) -> Outcome:
         outcome = super().run(x)
@@ -103,7 +114,7 @@ class DamageTolerance(BatchAdapter):
 
     @property
     def cheap(self) -> bool:
-        return not self._ordered and self.loading.levels <= 16
+        return not self._ordered
 
     def uniforms(self) -> Sequence[str]:
         return (DETECTION,) if self.inspections else ()
@@ -167,14 +178,28 @@ class DamageTolerance(BatchAdapter):
 
     @property
     def _batch(self) -> int:
-        return 1 if self._ordered else max(min(8192, 65536 // self.loading.levels), 1)
+        return 1 if self._ordered else 8192 if self.loading.levels == 1 else 1024
+
+    @cached_property
+    def _thinning(self) -> Thinning | None:
+        if self._pilots is None:
+            return None
+        with np.errstate(all="ignore"):
+            return thinned(self._crack(self.possible(self._pilots)[0]), np.random.default_rng(0))
+
+    def _crack(self, x: Samples) -> Crack:
+        ends = self.assessment, self.final_size, self._unguarded_yield
+        return Crack(x, self.geometry, self.growth, self.loading, *ends)
 
     def _grow(self, x: Samples) -> Growth:
-        ends = self.assessment, self.final_size, self._unguarded_yield
-        crack = Crack(x, self.geometry, self.growth, self.loading, *ends)
+        crack, accuracy = self._crack(x), self.accuracy
         if self._ordered:
             return Growth(crack, partial(follow_cycles, retardation=self.retardation), False)
-        return Growth(crack, lambda crack, size, _: integrate(crack, size, self.accuracy), True)
+        if count(x) > _FEW and self._thinning:
+            crack = replace(crack, thinning=self._thinning)
+            # Finer steps would only trace the steps in the rate that thinning has made.
+            accuracy = max(accuracy, EXACT, self._thinning.misfit / 4)
+        return Growth(crack, lambda crack, size, _: integrate(crack, size, accuracy), True)
 
     def _evaluate(self, x: Samples) -> Outcomes:
         growth, target = self._grow(x), rows(x, self.target_life(x))[0]

@@ -15,7 +15,7 @@ from ..fracture.geometries.base import Geometry, UnitK, intensity
 from ..fracture.growth import rates
 from ..fracture.growth.laws import Law
 from ..fracture.loads.loading import Loading
-from ..fracture.loads.spectrum import Spectrum
+from ..fracture.loads.spectrum import Order, Spectrum, Thinning
 from ..fracture.loads.state import Amounts, Load, superposed
 from ..fracture.optional import or_else
 from ..fracture.samples import Flags, Index, Real, Samples, count, take
@@ -40,6 +40,7 @@ class Crack:
     assessment: Assessment | None
     final_size: Setting | None
     unguarded_yield: Setting | None
+    thinning: Thinning | None = None
 
     def take(self, which: Index | Mask) -> "Crack":
         """The same for some of the samples."""
@@ -53,10 +54,10 @@ class Crack:
         """K for the reference load, and the steady K that is added to every cycle."""
         return intensity(unit, self._cyclic), intensity(unit, self._steady) if self._steady else 0.0
 
-    def cycles(self, unit: UnitK) -> tuple[Array, Array]:
+    def cycles(self, unit: UnitK, levels: Spectrum) -> tuple[Array, Array]:
         """Kmax and Kmin, as (tips, levels, samples)."""
         k, steady = self.driving(unit)
-        one, other = k[:, None] * self.spectrum.high, k[:, None] * self.spectrum.low
+        one, other = k[:, None] * levels.high, k[:, None] * levels.low
         if isinstance(steady, np.ndarray):
             one, other = one + steady[:, None], other + steady[:, None]
         return np.maximum(one, other), np.minimum(one, other)
@@ -67,7 +68,7 @@ class Crack:
             # R is then the pattern's own, and a law's terms in R are worked out once a level.
             dk, r = k[:, None] * self._pattern[0], self._pattern[1]
         else:
-            dk, r = rates.cycle(*self.cycles(unit), self.law.lowest)
+            dk, r = rates.cycle(*self.cycles(unit, self._levels), self.law.lowest)
         sizes = size[:, None]
         levels: Array = self.law.rate(dk, r, sizes, *self.constants)
         if self.geometry.keeps_shape or len(levels) > len(size):
@@ -77,8 +78,15 @@ class Crack:
     def growth(self, size: Array, unit: UnitK) -> Array:
         """The mean of d ln(size)/dN over a pass."""
         levels = self.level_rates(size, unit)
-        mean = levels[:, 0] if levels.shape[1] == 1 else (levels * self._shares).sum(axis=1)
-        return np.asarray(mean / size)
+        return np.asarray(np.einsum("tls,ls->ts", levels, self._shares) / size)
+
+    def order(self, size: Array) -> Order:
+        """How growth is spread over a pass, at this size."""
+        rates = self.level_rates(size, self.intensities(size)) / size[:, None]
+        growth, whole = rates.sum(axis=0) * self._levels.counts, self.spectrum
+        if self.thinning is None:
+            return Order.of(whole.in_parts(whole.counts), whole.in_parts(growth))
+        return Order.of(whole.in_parts(whole.counts), np.maximum(self.thinning.spread @ growth, 0))
 
     def points(self, size: Array, unit: UnitK) -> tuple[Array, Array, Array]:
         """Lr, and Kr and χ at the worst tip, with a row for each load that the part must bear."""
@@ -132,7 +140,8 @@ class Crack:
     def warnings(self, size: Array) -> Flags:
         """The ranges of validity that the crack has left, at this size."""
         unit = self.intensities(size)
-        k_max, k_min = self.cycles(unit)
+        levels = self.spectrum.only(self.thinning.watched) if self.thinning else self.spectrum
+        k_max, k_min = self.cycles(unit, levels)
         by_cycle = dict(self.law.outside(self.x, *rates.cycle(k_max, k_min, self.law.lowest)))
         if self.law.compression is None:
             unchosen = (
@@ -173,13 +182,18 @@ class Crack:
         return self.law.fracture(self.x)
 
     @cached_property
+    def _levels(self) -> Spectrum:
+        return self.spectrum.only(self.thinning.kept) if self.thinning else self.spectrum
+
+    @cached_property
     def _pattern(self) -> tuple[Array, Array]:
-        high, low = self.spectrum.high, self.spectrum.low
+        high, low = self._levels.high, self._levels.low
         return rates.cycle(np.maximum(high, low), np.minimum(high, low), self.law.lowest)
 
     @cached_property
     def _shares(self) -> Array:
-        return np.asarray(self.spectrum.counts / self.spectrum.counts.sum(axis=0))
+        weights = self.thinning.weights[:, None] if self.thinning else 1.0
+        return np.asarray(weights * self._levels.counts / self.spectrum.counts.sum(axis=0))
 
     @cached_property
     def _cyclic(self) -> Amounts:

@@ -72,7 +72,7 @@ def follow_cycles(crack: Crack, size: Array, seen: Array, retardation: Retardati
     )
     advance = cycle_loop.loop_for(crack.law.rate)
     # Each point of a front has its own plastic zone, though it may share its size with others.
-    points = len(crack.cycles(crack.intensities(size))[0])
+    points = len(crack.cycles(crack.intensities(size), crack.spectrum)[0])
     tied = crack.geometry.keeps_shape or points > len(size)
     tips, clock = np.zeros((4, points)), _clock(levels[:, 2], float(seen[0]))
     tips[SIZE] = size[:, 0]

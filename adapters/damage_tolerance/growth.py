@@ -7,7 +7,6 @@ import numpy as np
 
 from fracrel.arrays import Array, Mask
 
-from ..fracture.loads.spectrum import Order
 from ..fracture.samples import Index, masks
 from .crack import MODES, Crack
 from .track import Track
@@ -51,9 +50,9 @@ class Growth:
 
         self.life, self._order, self._doubtful = life, None, np.zeros(len(crack), dtype=bool)
         if averaged and crack.loading.levels > 1:
-            self._order = _order(crack, size)
+            self._order = crack.order(size)
             self.life = self._order.to_real(life)
-            late = _order(crack, first.size_at(0.75 * first.life)).to_real(life)
+            late = crack.order(first.size_at(0.75 * first.life)).to_real(life)
             self._doubtful = np.abs(late - self.life) > 0.01 * self.life
 
     def sizes(self, cycles: Array) -> dict[str, Array]:
@@ -126,8 +125,3 @@ def _scatter(whole: dict[str, Array], samples: Index, part: dict[str, Array]) ->
     """The first phase holds every sample, and later ones overwrite their own."""
     for name, values in part.items():
         whole.setdefault(name, values.copy())[samples] = values
-
-
-def _order(crack: Crack, size: Array) -> Order:
-    rates = crack.level_rates(size, crack.intensities(size)) / size[:, None]
-    return crack.spectrum.order(rates.sum(axis=0))

@@ -36,6 +36,14 @@ class Pattern:
     kind: str | None
     unit: str
 
+    @classmethod
+    def of_blocks(
+        cls, blocks: Spectrum, description: str, kind: str | None = None, unit: str = ""
+    ) -> "Pattern":
+        """Blocks, which are their own levels unless they are many."""
+        levels = blocks.condensed() if len(blocks.high) > MOST_LEVELS else blocks
+        return cls(blocks, levels, description, kind, unit)
+
 
 @lru_cache(_FILES_KEPT)
 def read_block_file(file: File) -> Pattern:
@@ -80,9 +88,8 @@ def _blocks(file: File, table: Table) -> Pattern:
     loads = [at for kind, at in block_columns(table).items() if kind not in ("R", "cycles")]
     kind, unit = _measure(table, loads)
     blocks = read_blocks(table, unit)
-    levels = blocks.condensed() if len(blocks.high) > MOST_LEVELS else blocks
     description = f"{file.name}, {len(blocks.high):,} blocks of {blocks.counts.sum():,.10g} cycles"
-    return Pattern(blocks, levels, f"{description} in all", kind, unit)
+    return Pattern.of_blocks(blocks, f"{description} in all", kind, unit)
 
 
 def _holds_blocks(table: Table, column: str | None) -> bool:

@@ -15,6 +15,7 @@ from pydantic import (
     model_validator,
 )
 
+from fracrel.adapter import settings_in
 from fracrel.arrays import Array
 from fracrel.errors import InputError
 from fracrel.settings import File, Measured, Number, Setting, Settings
@@ -93,22 +94,21 @@ class Loading(Load):
 
     def spectrum(self, x: Samples, ordered: bool = False) -> Spectrum:
         """The pattern; a long one is condensed unless each cycle is wanted in its order."""
-        if self._filed:
-            return self._filed.cycles if ordered else self._filed.levels
+        if self._fixed:
+            return self._fixed.cycles if ordered else self._fixed.levels
         if not self._listed:
             low = np.atleast_2d(or_else(self.ratio, x, 0.0))
             return Spectrum(np.ones((1, 1)), low, np.ones((1, 1)))
-        keys = ("max", "min", "cycles")
-        return Spectrum(*(rows(x, *(getattr(b, key)(x) for b in self._listed)) for key in keys))
+        return self._blocks(x)
 
     def extremes(self, spectrum: Spectrum) -> tuple[Array, Array]:
         """The highest peak and the lowest valley."""
-        return (self._filed.cycles if self._filed else spectrum).extremes
+        return (self._fixed.cycles if self._fixed else spectrum).extremes
 
     @property
     def levels(self) -> int:
         """How many levels a rate is averaged over."""
-        return len(self._filed.levels.high) if self._filed else len(self._listed) or 1
+        return len(self._fixed.levels.high) if self._fixed else len(self._listed) or 1
 
     @property
     def reverses(self) -> bool:
@@ -129,6 +129,17 @@ class Loading(Load):
     @property
     def _listed(self) -> list[Block]:
         return self.blocks if isinstance(self.blocks, list) else []
+
+    def _blocks(self, x: Samples) -> Spectrum:
+        keys = ("max", "min", "cycles")
+        return Spectrum(*(rows(x, *(getattr(b, key)(x) for b in self._listed)) for key in keys))
+
+    @cached_property
+    def _fixed(self) -> Pattern | None:
+        """The blocks or the history, if they are the same for every sample."""
+        if not self._listed or any(setting.variable for setting in settings_in(self._listed)):
+            return self._filed
+        return Pattern.of_blocks(self._blocks({}), self.describe())
 
     @cached_property
     def _filed(self) -> Pattern | None:

@@ -7,6 +7,8 @@ import numpy as np
 
 from fracrel.arrays import Array
 
+from ..samples import Index
+
 MOST_LEVELS = 200
 _STRETCHES = 64
 
@@ -29,6 +31,18 @@ class Spectrum:
         """The highest peak and the lowest valley."""
         both = np.concatenate(np.broadcast_arrays(self.high, self.low))
         return both.max(axis=0), both.min(axis=0)
+
+    @property
+    def outliers(self) -> Index:
+        """The levels that are first to leave a law's range: the extremes in each measure."""
+        span = np.abs(self.high - self.low)
+        measures = self.high, self.low, span, span / np.maximum(self.high, 1e-30)
+        ends = [end(measure, axis=0) for measure in measures for end in (np.argmin, np.argmax)]
+        return np.unique(np.concatenate(ends))
+
+    def only(self, levels: Index) -> "Spectrum":
+        """Some of the levels."""
+        return Spectrum(self.high[levels], self.low[levels], self.counts[levels])
 
     def condensed(self) -> "Spectrum":
         """One column of many cycles in a bounded number of levels, so that cost is bounded too.
@@ -55,12 +69,26 @@ class Spectrum:
         columns = np.array([valleys + 2 * half, valleys, counts], dtype=float)[..., None]
         return Spectrum(columns[0], columns[1], columns[2], stretches.astype(float))
 
-    def order(self, rates: Array) -> "Order":
-        """How growth is spread over the pass, given each level's rate."""
-        counts = np.broadcast_to(self.counts, rates.shape)
+    def in_parts(self, amounts: Array) -> Array:
+        """What each level adds to in a pass, such as growth, shared among the successive parts."""
         if self.stretches is None:
-            return Order.of(counts, counts * rates)
-        return Order.of(self.stretches @ np.ones_like(rates), self.stretches @ rates)
+            return amounts
+        return np.asarray(self.stretches / self.counts[:, 0] @ amounts)
+
+
+@dataclass(frozen=True)
+class Thinning:
+    """The levels that are `kept` to stand for a whole spectrum, and a weight on each one's count.
+
+    `spread` turns their growth in a pass into that of each part of it. Ranges of validity are
+    checked on the levels `watched`. `misfit` is the relative error to expect in a mean rate.
+    """
+
+    kept: Index
+    weights: Array
+    spread: Array
+    watched: Index
+    misfit: float
 
 
 @dataclass(frozen=True)
@@ -92,6 +120,10 @@ class Order:
 
 def _repeating(cycles: Array, known: Array, wanted: Array) -> Array:
     passes, rest = np.divmod(cycles, known[-1])
-    done = np.clip(np.nan_to_num((rest - known[:-1]) / np.diff(known, axis=0)), 0, 1)
-    mapped = passes * known[-1] + (done * np.diff(wanted, axis=0)).sum(axis=0)
+    part = (known[1:-1] < rest).sum(axis=0)
+    ends = np.array([part, part + 1])
+    (start, end), (first, last) = (np.take_along_axis(v, ends, axis=0) for v in (known, wanted))
+    mapped = (
+        passes * known[-1] + first + np.nan_to_num((rest - start) / (end - start)) * (last - first)
+    )
     return np.where(np.isfinite(cycles), mapped, cycles)
