@@ -119,6 +119,7 @@ def _answer(grown: "Life", own: Mapping[str, str], wanted: Mapping[str, str]) ->
     return {
         "life": grown.cycles,
         "mode": grown.mode,
+        **({"sequel": grown.sequel} if grown.sequel else {}),
         "critical": last if math.isfinite(grown.cycles) else None,
         "at_target": grown.at_target and converted(grown.at_target),
         "path": path,
@@ -137,6 +138,8 @@ def _show(answer: Mapping[str, Any]) -> None:
         critical = {name: value for name, value in critical.items() if name != "margin"}
         label = "critical crack" if answer["life"] else "fails at once, with"
         rows.append((label, listed(critical, answer["units"])))
+    if "sequel" in answer:
+        rows.append(("through the wall", f"a {answer['sequel']}"))
     reached = answer["at_target"]
     at_target = listed(reached, answer["units"]) if reached else "already failed"
     rows.append((f"at {answer['target_life']:,.0f} cycles", at_target))

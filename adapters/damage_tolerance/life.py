@@ -13,6 +13,7 @@ class Life:
     `path` holds the cycles, a, c where there is one, the peak K and, with an assessment, Lr, Kr
     and the margin. Its last point is the critical crack. `at_target` holds the same at the
     target life, if the part lasts that long. `cycles` is infinite if the crack stops growing.
+    `sequel` is "leak" or "break", where leak before break is assessed.
     """
 
     cycles: float
@@ -20,3 +21,4 @@ class Life:
     path: Mapping[str, Array]
     at_target: Mapping[str, float] | None
     warnings: Sequence[str]
+    sequel: str | None = None

@@ -20,7 +20,7 @@ from ..fracture.geometries.surface import Surface
 from ..fracture.loads.state import Load
 from ..fracture.outputs import FRACTURE_ONLY, UNITS
 from ..fracture.samples import Resistance, Strength, one_sample
-from .cracks import REVISION, AnyCrack, Crack, unverified
+from .cracks import REVISION, AnyCrack, Crack, refuse_unmeshed, unverified
 from .export import elastic_fields, write_vtu
 from .intensity import intensities
 from .meshing import model_of
@@ -57,6 +57,7 @@ class CrackAdapter(Adapter):
             return self
         if self.loading is None or self.toughness is None:
             raise InputError("a geometry needs a loading and a toughness")
+        refuse_unmeshed(self.geometry)
         self.geometry.check(self.loading, "loading")
         if self.geometry.width is None and not isinstance(self.geometry, Surface):
             raise InputError("geometry.width: missing; a mesh needs it")

@@ -7,8 +7,10 @@ import numpy as np
 from pydantic import BeforeValidator, ValidationInfo
 
 from fracrel.arrays import Array
+from fracrel.errors import InputError
 from fracrel.reading.validation import Source
 
+from ..fracture.geometries import Geometry
 from ..fracture.geometries.centre import Centre
 from ..fracture.geometries.edge import Edge
 from ..fracture.geometries.specimens import BendSpecimen
@@ -34,6 +36,13 @@ def _beside_the_case(given: object, info: ValidationInfo) -> object:
 
 
 ProgramName: TypeAlias = Annotated[str, BeforeValidator(_beside_the_case)]
+
+
+def refuse_unmeshed(crack: Geometry) -> None:
+    """Refuse the keys of a handbook geometry for which a mesh has nothing."""
+    for key in "profiles", "toe_to_toe":
+        if getattr(crack, key, None) is not None:
+            raise InputError(f"{key} is only for the handbook geometries, not for finite elements")
 
 
 def unverified(crack: Crack, x: Samples, size: Array) -> Flags:

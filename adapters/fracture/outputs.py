@@ -2,7 +2,7 @@
 
 UNITS = {
     **dict.fromkeys(("K", "K_a", "K_c", "K_front"), "MPa*m^0.5"),
-    **dict.fromkeys(("Lr", "Kr", "margin", "disagreement"), ""),
+    **dict.fromkeys(("Lr", "Kr", "margin", "through_margin", "disagreement"), ""),
     "a": "m",
     "c": "m",
     "life": "cycle",

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, TypeAlias
+from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,9 @@ from fracrel.adapter import Adapter, settings_in
 from fracrel.arrays import Array, Mask
 from fracrel.outcomes import Crash, Outcome, Outcomes, Sign
 from fracrel.settings import Measured, Setting
+
+if TYPE_CHECKING:
+    from fracrel.inputs import Inputs
 
 Real: TypeAlias = Array | float
 Index: TypeAlias = NDArray[np.intp]
@@ -36,6 +39,11 @@ def take(x: Samples, which: Index | Mask | slice) -> Samples:
 def one_sample(x: Mapping[str, float]) -> Samples:
     """A point as a batch of one."""
     return {name: np.array([value], dtype=float) for name, value in x.items()}
+
+
+def medians(inputs: "Inputs") -> Samples:
+    """The inputs' medians, as a batch of one."""
+    return inputs.to_physical(np.zeros((1, inputs.dimension)))
 
 
 def count(x: Samples) -> int:

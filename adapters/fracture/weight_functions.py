@@ -8,6 +8,7 @@ Y·σ, which is K/√(πa), and its Y0 and Y1 are that for the stresses 1 and x/
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Protocol
 
 import numpy as np
@@ -16,8 +17,14 @@ from fracrel.arrays import Array
 
 from .samples import Real
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
-_NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
+# The terms in 1, u, u² and u³ of each weight function: its own, then those with Y0 and with Y1.
+_TIP = np.array([8**0.5 / np.pi * np.array([1, -4.8, 3, 1.6]), [0, -4, 0, 12], [0, 12, 0, -24]])
+_SURFACE = np.array([4 / np.pi * np.array([1, -8, 15, -8]), [0, 24, -60, 36], [0, -60, 180, -120]])
+
+_GRID = 16384
+"""The points at which a table's moments are kept."""
+_ROUNDEST = 3.5
+"""The a/c at which the fit of Y1/Y0 is held: soon after, it would pass 1, which none can."""
 
 
 class Stress(Protocol):
@@ -32,18 +39,29 @@ class Stress(Protocol):
 
 @dataclass(frozen=True)
 class Smooth:
-    """A function of the depth with no kinks, which is given a column for each sample."""
+    """A function of the depth with no kinks, which is given a column for each sample.
+
+    Gauss's rule is exact for it as far as it is a polynomial of this `degree`.
+    """
 
     at: Callable[[Array], Array]
+    degree: int = 10
 
     def tip_moments(self, a: Array, count: int) -> Array:
-        return self._moments(np.outer(1 - _NODES**2, a), count)
+        squares, weights = _rule(self.degree, count)
+        return weights @ self.at((1 - squares) * a)
 
     def mouth_moments(self, a: Array, count: int) -> Array:
-        return self._moments(np.outer(_NODES**2, a), count)
+        squares, weights = _rule(self.degree, count)
+        return weights @ self.at(squares * a)
 
-    def _moments(self, depths: Array, count: int) -> Array:
-        return np.asarray(_WEIGHTS * _NODES ** np.arange(count)[:, None] @ self.at(depths))
+
+@cache
+def _rule(degree: int, count: int) -> tuple[Array, Array]:
+    """u² at each of its points, and their weights in each moment."""
+    nodes, weights = np.polynomial.legendre.leggauss(degree + (count + 1) // 2)
+    u = (nodes + 1) / 2
+    return (u * u)[:, None], weights / 2 * u ** np.arange(count)[:, None]
 
 
 @dataclass(frozen=True)
@@ -85,24 +103,59 @@ class Tabulated:
         return jumps, bends, np.minimum(self.depths[:, None] / a, 1)
 
 
+@dataclass(frozen=True)
+class LookedUp:
+    """A table's moments, worked out once on a fine grid, so that its length costs a batch nothing.
+
+    They rise as a square root after each row, so the grid is even in that root. The table's depths
+    are multiplied by `scale`.
+    """
+
+    rows: Array
+    tip: Array
+    mouth: Array
+    scale: Real = 1.0
+
+    @classmethod
+    def of(cls, table: Tabulated) -> "LookedUp":
+        """Good to about 1e-6 of the stress's range."""
+        # Further rows, each twice as deep, serve a crack that has passed the last.
+        rows = np.append(np.unique(table.depths), table.depths[-1] * 2.0 ** np.arange(1, 21))
+        roots = np.linspace(0, 1, max(_GRID // len(rows), 2), endpoint=False)
+        grid = np.append(rows[:-1, None] + np.outer(np.diff(rows), roots**2), rows[-1])
+        grid[0] = 1e-9 * grid[1]
+        parts = np.array_split(grid, len(rows) // 16)
+        tip = np.hstack([table.tip_moments(a, 7) for a in parts])
+        return cls(rows, tip, np.hstack([table.mouth_moments(a, 4) for a in parts]))
+
+    def tip_moments(self, a: Array, count: int) -> Array:
+        return self._between(self.tip[:count], a)
+
+    def mouth_moments(self, a: Array, count: int) -> Array:
+        return self._between(self.mouth[:count], a)
+
+    def _between(self, moments: Array, a: Array) -> Array:
+        spans, steps = len(self.rows) - 1, moments.shape[1] - 1
+        row, share = np.divmod(np.interp(a / self.scale, self.rows, np.arange(spans + 1)), 1)
+        place = (row + np.sqrt(share)) * (steps // spans)
+        below = np.fmin(place, steps - 1).astype(np.intp)
+        first = moments.take(below, axis=1)
+        return np.asarray(first + (moments.take(below + 1, axis=1) - first) * (place - below))
+
+
 def at_tip(stress: Stress, a: Array, y0: Real, y1: Real) -> Array:
     """The tip of a crack of one size, or the deepest point of a surface or corner crack.
 
     The form is that of Shen and Glinka (1991), and gives Y0 and Y1 back exactly.
     """
-    m = stress.tip_moments(a, 4)
-    m1 = np.pi * 2**0.5 * (3 * y1 - y0) - 4.8
-    m3 = 3 * np.pi * 2**0.5 * (y0 - 2 * y1) + 1.6
-    return np.asarray(2 * 2**0.5 / np.pi * (m[0] + m1 * m[1] + 3 * m[2] + m3 * m[3]))
+    alone, by_y0, by_y1 = _TIP @ stress.tip_moments(a, 4)
+    return np.asarray(alone + by_y0 * y0 + by_y1 * y1)
 
 
 def at_surface(stress: Stress, a: Array, y0: Real, y1: Real) -> Array:
     """The point at which a surface or corner crack meets the face, with that point's Y0 and Y1."""
-    m = stress.mouth_moments(a, 4)
-    n1 = 3 * np.pi * (2 * y0 - 5 * y1) - 8
-    n2 = 15 * np.pi * (3 * y1 - y0) + 15
-    n3 = 3 * np.pi * (3 * y0 - 10 * y1) - 8
-    return np.asarray(4 / np.pi * (m[0] + n1 * m[1] + n2 * m[2] + n3 * m[3]))
+    alone, by_y0, by_y1 = _SURFACE @ stress.mouth_moments(a, 4)
+    return np.asarray(alone + by_y0 * y0 + by_y1 * y1)
 
 
 def gradient_shares(aspect: Real, depth: Real, corner: bool = False) -> tuple[Array, Array]:
@@ -110,6 +163,7 @@ def gradient_shares(aspect: Real, depth: Real, corner: bool = False) -> tuple[Ar
 
     It is a fit to solid finite elements, to 0.016, for a/c from 0.25 to 2 and a/t up to 0.8.
     """
+    aspect = np.minimum(aspect, _ROUNDEST)
     deepest = 0.607 + 0.099 * aspect - 0.248 * depth * np.exp(-2.5 * aspect)
     if corner:
         deepest = deepest - 0.043 * depth * np.sqrt(aspect)

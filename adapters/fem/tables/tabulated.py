@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Literal, Self, TypeAlias, cast
 
 import numpy as np
-from pydantic import AfterValidator, Field, PrivateAttr
+from pydantic import AfterValidator, Field, PrivateAttr, model_validator
 
 from fracrel import plugins
 from fracrel.arrays import Array
@@ -18,7 +18,7 @@ from fracrel.solver import study_folder
 
 from ...fracture.factor_table import FactorTable
 from ...fracture.geometries import Flags, Geometry
-from ..cracks import REVISION, Crack, ProgramName
+from ..cracks import REVISION, Crack, ProgramName, refuse_unmeshed
 from ..model import Elastic
 from .table import Table, tabulate
 
@@ -54,6 +54,11 @@ class Tabulated(Geometry):
     folder: Annotated[Folder | None, NoEffect] = None
 
     _table: Table | None = PrivateAttr(None)
+
+    @model_validator(mode="after")
+    def _meshable(self) -> Self:
+        refuse_unmeshed(self)
+        return self
 
     @abstractmethod
     def _axes(self) -> list[Array]:

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from fracrel.arrays import Array
 from fracrel.errors import InputError
 from fracrel.reading.tables import read_table
-from fracrel.settings import File, Measured, Setting, Settings
+from fracrel.settings import Added, File, Measured, Setting, Settings
 
 from ..optional import one_of, or_else
 from ..roots import crossing
@@ -22,6 +22,7 @@ class Assessment(Settings):
     """A point passes while Kr < f(Lr) and Lr is below the cut-off."""
 
     toughness: Resistance
+    interaction: Annotated[Literal["rho", "v"], Added] = "rho"
 
     title: ClassVar[str]
 
@@ -36,6 +37,19 @@ class Assessment(Settings):
     @abstractmethod
     def lr_max(self, x: Samples) -> Real:
         """The cut-off."""
+
+    @property
+    def correction(self) -> str:
+        """The symbol of what allows for the plasticity that residual stress adds."""
+        return "ρ" if self.interaction == "rho" else "V"
+
+    def kr(self, x: Samples, lr: Array, primary: Array, secondary: Array) -> tuple[Array, Array]:
+        """Kr from the K of the primary loads and of the residual stress, and χ = Ks·Lr/Kp."""
+        chi = np.where(primary > 0, secondary * lr / primary, 0)
+        if self.interaction == "rho":
+            return (primary + secondary) / self.toughness(x) + fad.rho(lr, chi), chi
+        v = np.where(secondary > 0, fad.v_factor(lr, chi), 1.0)
+        return (primary + v * secondary) / self.toughness(x), chi
 
     def margin(self, x: Samples, lr: Array, kr: Array) -> Array:
         """|OB|/|OA| − 1, for the ray from the origin through the point A to the boundary at B."""

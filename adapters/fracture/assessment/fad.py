@@ -1,4 +1,4 @@
-"""Failure assessment curves f(Lr), without their cut-off, and the plasticity correction ρ."""
+"""Failure assessment curves f(Lr), without their cut-off, and the corrections ρ and V."""
 
 import numpy as np
 
@@ -56,8 +56,14 @@ def strip_yield(sr: Array) -> Array:
 def rho(lr: Array, chi: Array) -> Array:
     """What secondary stress adds to Kr, from χ = Ks·Lr/Kp, which is held between 0 and 4."""
     chi = np.clip(chi, 0, RHO_LIMIT)
-    full = 0.1 * chi**0.714 - 0.007 * chi**2 + 3e-5 * chi**5
+    full = 0.1 * chi**0.714 + chi * chi * (3e-5 * chi * chi * chi - 0.007)
     return np.asarray(full * np.clip(4 * (1.05 - lr), 0, 1))
+
+
+def v_factor(lr: Array, chi: Array) -> Array:
+    """What multiplies a positive Ks, in place of adding ρ."""
+    v = np.minimum(1 + 0.2 * lr + 0.02 * chi * (1 + 2 * lr), 3.1 - 2 * lr)
+    return np.where(lr < 1.05, v, 1.0)
 
 
 def _knee(square: Array, mu: Real) -> Array:

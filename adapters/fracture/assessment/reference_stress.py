@@ -7,7 +7,8 @@ import numpy as np
 from fracrel.arrays import Array
 
 from ..loads.state import Amounts
-from ..samples import Real
+from ..roots import crossing
+from ..samples import TINY, Real
 
 Reference: TypeAlias = Literal["restrained", "pin-ended", "sattari-far", "net-section"]
 
@@ -58,6 +59,33 @@ def part_through(
             depth, c, thickness, np.inf if reference == "sattari-far" else half_width
         )
     return FORMULAS[reference](share, *primary(load))
+
+
+def kastner(angle: Array, depth: Array, membrane: Real, moment: Real) -> Array:
+    """The ligament of a crack around a pipe, of half-angle `angle` and of `depth` over t."""
+    left = 1 - depth
+    factor = (np.pi * left + 2 * depth * np.sin(angle)) / (left * (np.pi - angle * depth))
+    return np.asarray((membrane + moment) * factor)
+
+
+def pipe_section(angle: Array, depth: Real, membrane: Real, moment: Real) -> Array:
+    """The flow stress at which that pipe's whole section collapses under Pm and Pg."""
+    # Even with no crack, the section needs this much.
+    least = np.maximum(membrane, np.pi / 4 * moment)
+    pulled, turned = membrane / (least + TINY), moment / (least + TINY)
+
+    def excess(share: Array) -> Array:
+        used = share * pulled
+        neutral = (np.pi - angle * depth - np.pi * used) / 2
+        borne = np.where(
+            angle + neutral <= np.pi,
+            2 * np.sin(neutral) - depth * np.sin(angle),
+            (2 - depth) * np.sin(np.pi * (1 - depth - used) / (2 - depth)),
+        )
+        return np.asarray(np.pi / 2 * share * turned - borne)
+
+    share = crossing(excess, np.broadcast(angle, least).shape)
+    return np.asarray(least / np.maximum(share, 1e-12))
 
 
 def local_share(depth: Array, c: Array, thickness: Real, half_width: Real) -> Array:

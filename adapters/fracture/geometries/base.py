@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, ClassVar, Self, TypeAlias
 
 import numpy as np
 
-from fracrel.arrays import Array
+from fracrel.arrays import Array, Mask
 from fracrel.errors import InputError
 from fracrel.settings import Settings
 
@@ -68,6 +68,10 @@ class Geometry(Settings):
         """The further ranges that matter only under one load, by its name."""
         return {}
 
+    def outside_reference(self, x: Samples) -> Mapping[str, Flags]:
+        """The same for what matters only to the reference stress."""
+        return {}
+
     def describe(self) -> dict[str, str]:
         """The solutions used, under "geometry" and "reference stress"."""
         return {"geometry": self.kind or type(self).__name__, "reference stress": "its own"}
@@ -85,6 +89,10 @@ class Geometry(Settings):
         """The crack of length c that grows on once a has reached its limit, if one does."""
         return None
 
+    def through_wall(self) -> "Geometry | None":
+        """The crack of one size that is left once its wall is pierced, for leak before break."""
+        return None
+
     def check(self, load: Load, key: str) -> None:
         """Refuse a load for which there is no solution."""
         takes = " or ".join(dict.fromkeys(name.partition("[")[0] for name in self.loads))
@@ -93,6 +101,9 @@ class Geometry(Settings):
         for name in load.given:
             if name not in self.loads:
                 raise InputError(f"{key}.{name}: this geometry has a solution only for {takes}")
+
+    def check_roles(self, primary: Collection[str], secondary: Collection[str]) -> None:
+        """Refuse the loads, by name, that a model uses as primary and as residual ones."""
 
     def prepared(self, inputs: "Inputs") -> Self:
         """This geometry ready to run, once its settings are bound to the inputs."""
@@ -112,7 +123,7 @@ class Geometry(Settings):
     def unit_k(self, x: Samples, size: Array, loads: Iterable[str]) -> UnitK:
         """The intensities of some loads."""
         given = self.intensities(x, size)
-        return {name: k() if callable(k := given[name]) else k for name in loads}
+        return {name: worked_out(given[name]) for name in loads}
 
     def held(self, size: Array, limits: Array) -> Array:
         """The sizes at which to take the formulas: an integrator looks past the ligament's end."""
@@ -120,11 +131,21 @@ class Geometry(Settings):
 
     def warnings(self, x: Samples, size: Array, acting: Collection[Amounts]) -> Flags:
         """All the ranges left under some states of load."""
-        found = dict(self.outside(x, size))
-        for name, flags in self.outside_under(x, size).items():
-            acts = rows(x, *(load.get(name, 0.0) for load in acting)).any(axis=0)
-            found |= {text: at & acts for text, at in flags.items()}
-        return found
+        return {**self.outside(x, size), **where_acting(x, self.outside_under(x, size), acting)}
+
+
+def where_acting(x: Samples, by_load: Mapping[str, Flags], acting: Collection[Amounts]) -> Flags:
+    """Each load's warnings, for the samples in which some state has that load."""
+    found: dict[str, Mask | np.bool_] = {}
+    for name, flags in by_load.items():
+        acts = rows(x, *(load.get(name, 0.0) for load in acting)).any(axis=0)
+        found |= {text: at & acts | found.get(text, False) for text, at in flags.items()}
+    return found
+
+
+def worked_out(k: Array | Callable[[], Array]) -> Array:
+    """One of a geometry's intensities."""
+    return k() if callable(k) else k
 
 
 def intensity(unit: UnitK, load: Amounts) -> Array:

@@ -1,6 +1,6 @@
 """A quarter-elliptical crack at a plate's corner."""
 
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -9,15 +9,17 @@ from fracrel.arrays import Array
 
 from ..polynomial import polynomial
 from . import Flags, Intensities, Samples
-from .elliptical import TIPS, EllipticalCrack, ellipse, roundness
+from .elliptical import TIPS, ellipse, roundness
+from .open_crack import InPlate
 
 
-class Corner(EllipticalCrack):
+class Corner(InPlate):
     """a runs through the thickness, and c along the width."""
 
     kind: str = "corner"
 
-    _name, _spans = "corner", (1, 1)
+    plain_loads: ClassVar = {"stress": "MPa"}
+    _name, _spans, _at_corner = "corner", (1, 1), True
 
     @model_validator(mode="after")
     def _no_length(self) -> Self:
@@ -25,7 +27,7 @@ class Corner(EllipticalCrack):
             raise ValueError("a corner crack has no length 2c; give c or aspect")
         return self
 
-    def intensities(self, x: Samples, size: Array) -> Intensities:
+    def _plain(self, x: Samples, size: Array) -> Intensities:
         (a, c), (t, width) = size, self.room(x)
         r, d, long = roundness(a, c), a / t, a <= c
         m1 = (1.08 - 0.03 * r) * np.where(long, 1, np.sqrt(r))

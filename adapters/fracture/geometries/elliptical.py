@@ -47,6 +47,10 @@ class Shaped(Geometry):
             return rows(x, a, self.length(x) / 2)
         return rows(x, a) if self.c is None else rows(x, a, self.c(x))
 
+    @property
+    def _fixed(self) -> str:
+        return ", at a fixed a/c" * self.keeps_shape
+
 
 class EllipticalCrack(Shaped):
     """A crack that takes `_spans` times a from the thickness, and times c from the width."""
@@ -74,7 +78,7 @@ class EllipticalCrack(Shaped):
         }
 
     def describe(self) -> dict[str, str]:
-        name = f"{self._name} crack (Newman–Raju){', at a fixed a/c' * self.keeps_shape}"
+        name = f"{self._name} crack (Newman–Raju){self._fixed}"
         return {"geometry": name, "reference stress": self.reference}
 
     def _beyond(self, cause: str) -> str:

@@ -1,6 +1,6 @@
 """A semi-elliptical crack in a plate's surface."""
 
-from typing import ClassVar, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -8,20 +8,25 @@ from fracrel.arrays import Array
 
 from ..polynomial import polynomial
 from . import Flags, Geometry, Intensities, Real, Samples
-from .centre import Centre
-from .elliptical import TIPS, EllipticalCrack, ellipse, finite_width, roundness
+from .centre import CentreCrack
+from .elliptical import TIPS, ellipse, finite_width, roundness
+from .open_crack import InPlate
+from .pierced import Pierced
 
 
-class Surface(EllipticalCrack):
+class PiercedPlate(Pierced, CentreCrack):
+    """What a surface crack becomes once it has passed through."""
+
+
+class Surface(InPlate):
     """Of depth a and length 2c. Positive bending pulls the cracked face."""
 
     kind: str = "surface"
     breakthrough: Literal["fail", "continue"] = "fail"
 
-    loads: ClassVar = {"stress": "MPa", "bending": "MPa"}
     _name, _spans = "surface", (1, 2)
 
-    def intensities(self, x: Samples, size: Array) -> Intensities:
+    def _plain(self, x: Samples, size: Array) -> Intensities:
         (a, c), (t, half_width) = size, self.room(x)
         k = tension(a, c, t, half_width, TIPS) * np.sqrt(np.pi * a)
         return {"stress": k, "bending": lambda: bending_ratio(a, c, t, TIPS) * k}
@@ -38,12 +43,14 @@ class Surface(EllipticalCrack):
         aspect, depth = size[0] / size[1], size[0] / self.thickness(x)
         between = "a/t is above 0.6 with a/c below 0.15 in bending, so K may peak between the tips"
         deep = self._beyond("a/t is above 0.8 in bending")
-        return {"bending": {deep: depth > 0.8, between: (depth > 0.6) & (aspect < 0.15)}}
+        bent = {deep: depth > 0.8, between: (depth > 0.6) & (aspect < 0.15)}
+        return {**super().outside_under(x, size), "bending": bent}
 
     def after_breakthrough(self) -> Geometry | None:
-        if self.breakthrough == "fail":
-            return None
-        return Centre.model_construct(a=self.a, width=self.width)
+        return None if self.breakthrough == "fail" else self.through_wall()
+
+    def through_wall(self) -> Geometry:
+        return PiercedPlate.in_place_of(self)
 
     def describe(self) -> dict[str, str]:
         onward = {

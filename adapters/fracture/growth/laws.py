@@ -26,6 +26,7 @@ class Law(Settings):
 
     formula: ClassVar[Callable[..., Any]]
     title: ClassVar[str] = ""
+    ignores_ratio: ClassVar[bool] = False
 
     @abstractmethod
     def constants(self, x: Samples) -> tuple[Any, ...]:
@@ -90,6 +91,7 @@ class Paris(PowerLaw):
     law: str = "paris"
 
     formula, title = rates.paris, "Paris"
+    ignores_ratio = True
 
     def constants(self, x: Samples) -> tuple[Any, ...]:
         return *self.power(x), self.threshold(x)
@@ -129,6 +131,7 @@ class TwoSlope(StatedUnits):
     threshold: Threshold = Setting(0.0)
 
     formula, title = rates.two_slope, "two-slope"
+    ignores_ratio = True
 
     def constants(self, x: Samples) -> tuple[Any, ...]:
         first, second = self.line(self.c1(x), self.m1(x)), self.line(self.c2(x), self.m2(x))

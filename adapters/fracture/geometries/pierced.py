@@ -1,0 +1,33 @@
+"""The base of cracks right through a wall, across which their profiles run."""
+
+from fracrel.arrays import Array
+
+from ..profiles import Profile
+from . import Intensities, Real, Samples, Size
+from .base import worked_out
+from .profiled import Profiled
+
+
+class Pierced(Profiled):
+    """A profile acts by its force and its moment. What balances itself in the wall is left out."""
+
+    thickness: Size
+
+    @classmethod
+    def in_place_of(cls, crack: Profiled) -> "Pierced":
+        """In the same part as a crack that has not yet passed through."""
+        shared = cls.model_fields.keys() & type(crack).model_fields.keys() - {"kind"}
+        return cls.model_construct(**{key: getattr(crack, key) for key in shared})
+
+    def wall(self, x: Samples) -> Real:
+        return self.thickness(x)
+
+    def _weighted(self, x: Samples, size: Array, profile: Profile, plain: Intensities) -> Array:
+        membrane, moment = self._resultants(x, profile)
+        return membrane * worked_out(plain["stress"]) + moment * worked_out(plain["bending"])
+
+    def _depth(self, x: Samples, size: Array) -> Real:
+        return self.thickness(x)
+
+    def _span(self, x: Samples) -> Real:
+        return self.thickness(x)
