@@ -15,6 +15,7 @@ NASGRO |= {"cth_positive": 2.2, "alpha": 2, "smax_ratio": 0.3}
 PLATE = {"kind": "centre", "a": 0.005, "width": 0.1}
 SURFACE = {"kind": "surface", "a": 0.001, "c": 0.002, "thickness": 0.01, "width": 0.1}
 SPECIMEN = {"a": 0.012, "width": 0.05, "thickness": 0.01}
+PIPE = {"a": 0.002, "inner_radius": 0.1, "thickness": 0.01}
 GEOMETRIES = {
     geometry["kind"]: geometry
     for geometry in (
@@ -27,6 +28,10 @@ GEOMETRIES = {
         SURFACE,
         SURFACE | {"kind": "corner"},
         SURFACE | {"kind": "embedded"},
+        PIPE | {"kind": "axial-surface", "face": "outside", "c": 0.004},
+        PIPE | {"kind": "circumferential-surface", "face": "inside", "c": 0.004},
+        PIPE | {"kind": "axial-through"},
+        PIPE | {"kind": "circumferential-through"},
         {"kind": "table", "a": 0.002, "section": 0.02, "depths": [0, 0.5, 1], "y": [1, 1.5, 3]},
         {"kind": "function", "a": 0.002, "section": 0.02, "function": lambda a: 1 + 50 * a},
     )
