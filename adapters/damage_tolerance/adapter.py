@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self, get_args
 
 import numpy as np
 from pydantic import Field, PrivateAttr, model_validator
@@ -11,7 +11,7 @@ from pydantic import Field, PrivateAttr, model_validator
 from fracrel.charts import Chart
 from fracrel.errors import InputError, SolverError
 from fracrel.outcomes import Outcome, Outcomes
-from fracrel.settings import Setting
+from fracrel.settings import Added, Setting
 from fracrel.solver import Solver
 
 from ..catalogue import AnyGeometry, AnyLaw
@@ -28,6 +28,7 @@ from .detection import DETECTION, inspect
 from .growth import ENDINGS, Growth
 from .inspections import AnyInspection
 from .integrate import integrate
+from .leaks import Leak, Sequel, check_leaks, only
 from .life import Life
 from .thinning import EXACT, PILOTS, thinned
 
@@ -54,6 +55,7 @@ class DamageTolerance(BatchAdapter):
     final_size: Size | None = None
     retardation: AnyRetardation | None = None
     inspections: Sequence[AnyInspection] = ()
+    leak_before_break: Annotated[bool | Sequel, Added] = False
     integration: Literal["auto", "cycles"] = "auto"
     accuracy: Annotated[float, Field(ge=1e-10, le=1e-3)] = 2e-6
 
@@ -67,6 +69,9 @@ class DamageTolerance(BatchAdapter):
         for key in "static", "residual", "limit":
             if (load := getattr(self.loading, key)) is not None:
                 self.geometry.check(load, f"loading.{key}")
+        self.geometry.check_roles(*self.loading.roles)
+        if self.leak_before_break:
+            check_leaks(self.geometry, self.assessment)
         if self.assessment is None and self.limit_state == "margin":
             raise InputError('limit_state = "margin" needs an assessment')
         if self.assessment is None and self.final_size is None:
@@ -110,7 +115,13 @@ class DamageTolerance(BatchAdapter):
             state = {name: float(value[0]) for name, value in growth.state(target)[0].items()}
             warnings = masks(sample, moved | growth.state(np.full(1, np.inf))[1])
             mode, path = _mode(growth.endings()[0]), growth.path()
-        return Life(cycles, mode, path, state if cycles > target[0] else None, tuple(warnings))
+            sequel = None
+            if self.leak_before_break and np.isfinite(cycles):
+                leak = Leak(self._crack(sample), growth)
+                sequel = "leak" if leak.margin()[0] > 0 else "break"
+                warnings |= masks(sample, leak.warnings(np.array([True])))
+        at_target = state if cycles > target[0] else None
+        return Life(cycles, mode, path, at_target, tuple(warnings), sequel)
 
     @property
     def cheap(self) -> bool:
@@ -120,8 +131,12 @@ class DamageTolerance(BatchAdapter):
         return (DETECTION,) if self.inspections else ()
 
     def variants(self) -> Mapping[str, Solver]:
-        uninspected = self.model_copy(update={"inspections": ()})
-        return {"without inspections": uninspected} if self.inspections else {}
+        changes: dict[str, dict[str, object]] = {}
+        if self.leak_before_break is True:
+            changes = {sequel: {"leak_before_break": sequel} for sequel in get_args(Sequel)}
+        if self.inspections:
+            changes["without inspections"] = {"inspections": ()}
+        return {label: self.model_copy(update=change) for label, change in changes.items()}
 
     def span(self, output: str) -> float | None:
         return self.target_life.value if output == "life" else None
@@ -141,6 +156,11 @@ class DamageTolerance(BatchAdapter):
         elif not isinstance(self.assessment, Ductile):
             model["plastic collapse"] = "not checked, as no yield strength is given"
             del model["reference stress"]
+        if self.assessment is not None and self.loading.residual is not None:
+            model["residual stress"] = f"does not relax; with {self.assessment.correction} in Kr"
+        if self.leak_before_break:
+            counted = "leak or break" if self.leak_before_break is True else self.leak_before_break
+            model["failure"] = f"a {counted}, judged on a through crack of length 2c + t"
         if self.growth.compression is not None:
             model["compression"] = self.growth.compression
         if self.retardation is not None:
@@ -211,6 +231,12 @@ class DamageTolerance(BatchAdapter):
             inspected, life = inspect(self.inspections, x, growth, target)
             on_life = self.limit_state == "life"
             g = inspected if on_life else np.where((g <= 0) & (inspected > 0), np.inf, g)
+        if self.leak_before_break:
+            leak = Leak(self._crack(x), growth)
+            state["through_margin"] = margin = leak.margin()
+            warnings |= masks(x, leak.warnings(life <= target))
+            if self.leak_before_break is not True:
+                g, life = only(self.leak_before_break, margin, g, life)
         return Outcomes(g, {"life": life, **state, "mode": growth.endings()}, masks(x, warnings))
 
 

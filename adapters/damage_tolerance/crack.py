@@ -10,8 +10,8 @@ from fracrel.arrays import Array, Mask
 from fracrel.settings import Setting
 
 from ..fracture.assessment import fad
-from ..fracture.assessment.diagrams import Assessment
-from ..fracture.geometries.base import Geometry, UnitK, intensity
+from ..fracture.assessment.diagrams import Assessment, Ductile
+from ..fracture.geometries.base import Geometry, UnitK, intensity, where_acting
 from ..fracture.growth import rates
 from ..fracture.growth.laws import Law
 from ..fracture.loads.loading import Loading
@@ -23,6 +23,10 @@ from ..fracture.samples import Flags, Index, Real, Samples, count, take
 MODES = ("ligament gone", "final size", "plastic collapse", "fracture", "unstable growth")
 """The ways to fail, in the order of `Crack.excesses`. Of several reached, the first is named."""
 
+_NO_RATIO = (
+    "the growth law has no term in R, so residual stress does not speed the growth; use constants "
+    'for a high R, or a law such as "walker"'
+)
 _YIELDED = (
     "the ligament yields (Lr is above 1) and no cut-off ends the life, so linear-elastic K "
     'overstates it; assess on a diagram, such as curve = "option-1"'
@@ -99,9 +103,7 @@ class Crack:
             )
             kr, chi = primary / self.assessment.toughness(x), 0 * primary
             if self.loading.residual is not None:
-                secondary = intensity(unit, self._residual)
-                chi = np.where(primary > 0, secondary * lr / primary, 0)
-                kr = kr + secondary / self.assessment.toughness(x) + fad.rho(lr, chi)
+                kr, chi = self.assessment.kr(x, lr, primary, intensity(unit, self._residual))
                 chi = chi * (kr == kr.max(axis=0))
             points.append((lr, np.maximum(kr.max(axis=0), 0), chi.max(axis=0)))
         lr, kr, chi = np.array(points).transpose(1, 0, 2)
@@ -149,14 +151,24 @@ class Crack:
             )
             by_cycle[unchosen] = (k_min < 0) & (k_max > 0)
         warnings = {text: np.any(at, axis=(0, 1)) for text, at in by_cycle.items()}
+        if self.law.ignores_ratio and self.loading.residual is not None:
+            warnings[_NO_RATIO] = (intensity(unit, self._residual) > 0).any(axis=0)
+        return {**self.ranges(size, unit), **warnings}
+
+    def ranges(self, size: Array, unit: UnitK) -> Flags:
+        """Those of them that are not the growth law's."""
+        acting = [*self._borne, self._residual]
+        warnings = dict(self.geometry.warnings(self.x, self._held(size), acting))
         if self.assessment is not None and self.loading.residual is not None:
             beyond = self.points(size, unit)[2].max(axis=0) > fad.RHO_LIMIT
-            warnings["Ks·Lr/Kp is above 4, the limit of the formula for ρ"] = beyond
+            text = f"Ks·Lr/Kp is above 4, the limit of the formula for {self.assessment.correction}"
+            warnings[text] = beyond
+        if isinstance(self.assessment, Ductile):
+            warnings |= where_acting(self.x, self.geometry.outside_reference(self.x), self._borne)
         if self.unguarded_yield is not None:
             stress = np.max([self._reference_stress(size, load) for load in self._borne], axis=0)
             warnings[_YIELDED] = stress > self.unguarded_yield(self.x)
-        acting = [*self._borne, self._residual]
-        return {**self.geometry.warnings(self.x, self._held(size), acting), **warnings}
+        return warnings
 
     @cached_property
     def limits(self) -> Array:

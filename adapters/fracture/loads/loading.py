@@ -106,6 +106,13 @@ class Loading(Load):
         return (self._fixed.cycles if self._fixed else spectrum).extremes
 
     @property
+    def roles(self) -> tuple[set[str], set[str]]:
+        """The names of the primary loads, and of the residual ones."""
+        primary = (load for load in (self.reference, self.static, self.limit) if load is not None)
+        residual = set(self.residual.given if self.residual else ())
+        return {name for load in primary for name in load.given}, residual
+
+    @property
     def levels(self) -> int:
         """How many levels a rate is averaged over."""
         return len(self._fixed.levels.high) if self._fixed else len(self._listed) or 1
