@@ -9,16 +9,17 @@ from pydantic import model_validator
 from fracrel.outcomes import Outcomes
 
 from .catalogue import AnyGeometry
+from .fracture.cracked_part import CrackedPart
 from .fracture.geometries.base import intensity
 from .fracture.loads.state import Load, OnTheGeometry
 from .fracture.outputs import FRACTURE_ONLY, UNITS
-from .fracture.samples import BatchAdapter, Resistance, Samples, masks
+from .fracture.samples import Resistance, Samples, masks
 
 if TYPE_CHECKING:
     from fracrel.inputs import Inputs
 
 
-class Sif(BatchAdapter):
+class Sif(CrackedPart):
     """Static fracture from a handbook formula: G = toughness − K, in MPa√m."""
 
     geometry: AnyGeometry
@@ -30,11 +31,12 @@ class Sif(BatchAdapter):
     @model_validator(mode="after")
     def _solvable(self) -> Self:
         self.geometry.check(self.loading, "loading")
+        self.geometry.check_roles(self.loading.given, ())
         return self
 
     def bind(self, inputs: "Inputs") -> Self:
         bound = super().bind(inputs)
-        return bound.model_copy(update={"geometry": bound.geometry.prepared(inputs)})
+        return bound.model_copy(update={"geometry": bound.geometry.standing().prepared(inputs)})
 
     def g_unit(self) -> str | None:
         return UNITS["K"]

@@ -17,9 +17,9 @@ from ..command.folder import RunFolder, printed
 from ..command.templated import Templated
 from ..fem.adapter import CrackAdapter, Solve
 from ..fem.cracks import ProgramName
-from . import abaqus, cracks, restraint, traps
+from . import cracks, restraint
 from .analysis import Analysis
-from .deck import read_cards
+from .filling import checked_deck
 from .meshes import INCLUDE, Mesh
 from .outputs import Result
 from .program import INSTALL, Program, Run
@@ -161,10 +161,5 @@ class Calculix(Templated, CrackAdapter):
             folder.write(name, file.data, executable=file.executable)
         # Written first, so that a refused deck can be read in the folder.
         folder.write("job.inp", texts[main])
-        cards = read_cards(main, {n: printed(f.data) for n, f in self.files.items()} | texts)
-        cards, idle = abaqus.translated(cards)
-        traps.check(cards, main)
-        if self.mesh and not any(card.line.file == INCLUDE for card in cards):
-            raise InputError(f"{main}: add *INCLUDE, INPUT={INCLUDE} to use the mesh")
-        notes = [f"left out of the deck, as changing no result: {', '.join(idle)}"] if idle else []
-        return Analysis(cards), notes
+        files = {name: printed(file.data) for name, file in self.files.items()}
+        return checked_deck(main, files | texts, has_mesh=bool(self.mesh))

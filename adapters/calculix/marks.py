@@ -18,25 +18,27 @@ _DIRECTED = {"U", "RF", "V", "S", "E", "ME", "HFL"}
 _TIMING = ("FREQUENCY", "TIMEPOINTS")  # These hold for all requests, until they are given again.
 
 
-def marked_deck(analysis: Analysis, axes: Collection[Axes] = (), *, forces: bool = False) -> str:
-    """`axes` adds copies of the deck's tables in these, and `forces` the force at every node."""
+def marked_deck(
+    analysis: Analysis, axes: Collection[Axes] = (), everywhere: Collection[str] = ()
+) -> str:
+    """`axes` adds copies of the deck's tables in these, and `everywhere` results at every node."""
     marks = [WRITTEN, *COPIES.values(), *(f"{STEP}{step.number}" for step in analysis.steps)]
     parts = [deck_text(analysis.model), *(f"*NSET,NSET={mark}\n" for mark in marks)]
-    if forces:
+    if everywhere:
         parts.append(f"*NSET,NSET={EVERY_NODE}\n{rows(analysis.nodes)}\n")
     for step in analysis.steps:
         keywords = [card.keyword for card in step.cards]
         first = next(n for n, keyword in enumerate(keywords) if keyword in (*PRINTS, "*ENDSTEP"))
         parts += [deck_text([step.cards[0].without("NAME"), *step.cards[1:first]])]
-        parts += [*_added(step, axes, forces), deck_text(step.cards[first:])]
+        parts += [*_added(step, axes, everywhere), deck_text(step.cards[first:])]
     return "".join(parts)
 
 
-def _added(step: Step, axes: Collection[Axes], forces: bool) -> Iterator[str]:
+def _added(step: Step, axes: Collection[Axes], everywhere: Collection[str]) -> Iterator[str]:
     prints = [card.without(*_TIMING) for card in step.requests if card.keyword in PRINTS]
     yield _mark(f"{STEP}{step.number}")
-    if forces:
-        yield f"*NODE PRINT,NSET={EVERY_NODE},GLOBAL=YES\nRF\n"
+    if everywhere:
+        yield f"*NODE PRINT,NSET={EVERY_NODE},GLOBAL=YES\n{rows(everywhere)}\n"
     for system in axes:
         yield _mark(COPIES[system])
         yield from (_copy(card, system) for card in prints)

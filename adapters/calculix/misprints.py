@@ -58,7 +58,7 @@ def correction(block: Block, component: int | str | None, solution: Solution) ->
 def _check_reactions(block: Block, axes: list[int], solution: Solution) -> None:
     """Where a beam is held against turning, some of the moment may be printed as a force."""
     analysis = solution.analysis
-    for table in solution.forces(block.step):
+    for table in solution.everywhere(block.step, "RF"):
         forces, noise = table.values[:, axes], _IMBALANCE * np.abs(table.values).max()
         if (np.abs(forces.sum(axis=0)) > noise).any():
             raise Unreadable(

@@ -13,6 +13,9 @@ from ..command.errors import Unreadable
 from ..command.outputs import Extract
 from ..fem.export import write_vtu
 from .analysis import Analysis
+from .body import Body
+from .cracked.output import Intensity, kind_of
+from .loads import initial_temperatures
 from .outputs import Result
 from .program import Run
 from .quantities import FORCES
@@ -20,44 +23,52 @@ from .results import read_frd, read_frd_mesh
 from .results.dat import without_marks
 from .solution import Solution
 
+Place: TypeAlias = Result | Extract | Intensity
 
-def _output(given: object, info: ValidationInfo) -> Result | Extract:
+
+def _output(given: object, info: ValidationInfo) -> Place:
     """A regular expression reaches what is in no table."""
-    if isinstance(given, Result | Extract):
+    if isinstance(given, Result | Extract | Intensity):
         return given
     if not isinstance(given, Mapping):
         raise InputError('expected a table, such as { result = "U", node = 5, component = "y" }')
     if "regex" not in given:
-        return Result.model_validate(given, context=info.context)
+        return (kind_of(given) or Result).model_validate(given, context=info.context)
     if given.get("pick") == "all":
         raise InputError("pick one of the values")
     return Extract.model_validate({"file": "job.dat", **given}, context=info.context)
 
 
-AnyOutput: TypeAlias = Annotated[Result | Extract, PlainValidator(_output)]
+AnyOutput: TypeAlias = Annotated[Place, PlainValidator(_output)]
 
 
-def solve_for(places: Mapping[str, Result | Extract], analysis: Analysis, run: Run) -> Solution:
+def solve_for(places: Mapping[str, Place], analysis: Analysis, run: Run) -> Solution:
     """Solve the deck, with what these outputs need printed beside its own tables."""
     results = [place for place in places.values() if isinstance(place, Result)]
     axes = {result.wanted_axes for result in results if result.file == "dat"}
     forces = any(name in FORCES for result in results for name in result.headings)
-    return Solution(analysis, run, sorted(filter(None, axes)), forces=forces)
+    # Grounded springs take forces that no node shows.
+    forces = forces and analysis.has_elements("B") and not analysis.has_elements("SPRING1")
+    everywhere = ["RF"] * forces
+    if any(isinstance(place, Intensity) for place in places.values()):
+        everywhere += ["U", "NT"] if initial_temperatures(analysis) else ["U"]
+    return Solution(analysis, run, sorted(filter(None, axes)), everywhere)
 
 
-def read_outputs(
-    places: Mapping[str, Result | Extract], solution: Solution
-) -> dict[str, float | list[float]]:
+def read_outputs(places: Mapping[str, Place], solution: Solution) -> dict[str, float | list[float]]:
     outputs: dict[str, float | list[float]] = {}
+    body = None
     for name, place in places.items():
         try:
             if isinstance(place, Result):
                 outputs[name] = place.read(solution)
+            elif isinstance(place, Intensity):
+                outputs[name] = place.read(body := body or Body(solution.analysis), solution)
             elif place.file == "job.dat":
                 outputs[name] = place.read(without_marks(solution.confirmed_dat))
             else:
                 outputs[name] = place.read(solution.run.folder.read(place.file))
-        except Unreadable as error:
+        except (Unreadable, InputError) as error:
             raise Unreadable(f"output '{name}': {error}") from None
     return outputs
 

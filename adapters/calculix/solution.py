@@ -18,16 +18,18 @@ from .results.block import Axes, real
 
 
 class Solution:
-    """Solves the deck. `axes` and `forces` say what will be asked of it, as for `marked_deck`."""
+    """Solves the deck. `axes` and `everywhere` say what will be asked, as for `marked_deck`."""
 
     def __init__(
-        self, analysis: Analysis, run: Run, axes: Collection[Axes] = (), *, forces: bool = False
+        self,
+        analysis: Analysis,
+        run: Run,
+        axes: Collection[Axes] = (),
+        everywhere: Collection[str] = (),
     ) -> None:
         self.analysis, self.run = analysis, run
         self.notes: list[str] = []
-        # Grounded springs take forces that no node shows.
-        forces = forces and analysis.has_elements("B") and not analysis.has_elements("SPRING1")
-        run.solve(marked_deck(analysis, axes if analysis.has_local_axes else (), forces=forces))
+        run.solve(marked_deck(analysis, axes if analysis.has_local_axes else (), everywhere))
 
     def blocks(self, file: Literal["dat", "frd"], *, confirmed: bool = False) -> list[Block]:
         """A file's tables. To have the buckling factors `confirmed` costs further solves."""
@@ -48,9 +50,10 @@ class Solution:
             *(buckling.factors(t, step) for t in (self._printed, self.confirmed_dat))
         )
 
-    def forces(self, step: int) -> list[Block]:
-        """The forces at every node in each increment of a step, if they were asked for."""
-        return [block for block in self._dat if block.set == EVERY_NODE and block.step == step]
+    def everywhere(self, step: int, result: str) -> list[Block]:
+        """A result at every node in each increment of a step, if it was asked for."""
+        blocks = (block for block in self._dat if block.set == EVERY_NODE and block.step == step)
+        return [block for block in blocks if block.name.lower() in headings(result)]
 
     def doubt(self, reason: str) -> None:
         """Refuse a result that may be wrong, unless the user accepts the reason."""

@@ -1,12 +1,13 @@
 """Shape functions and quadrature of the quadratic elements, with nodes in CalculiX's order."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
 from fracrel.arrays import Array
+
+from .shapes import shape_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,47 +33,21 @@ class Element:
         return areas
 
 
-def _element(name: str, nodes: Sequence[Sequence[float]], points: Array, weights: Array) -> Element:
-    """The complete quadratic on a triangle; otherwise the serendipity space."""
-    at = np.array(nodes, dtype=float)
-    dimension = at.shape[1]
-    every = product(range(3), repeat=dimension)
-    simplex = name.startswith("triangle")
-    powers = np.array([p for p in every if (sum(p) <= 2 if simplex else p.count(2) <= 1)])
-
-    def monomials(x: Array, exponents: Array) -> Array:
-        return np.asarray(np.prod(x[:, None] ** np.maximum(exponents, 0), axis=2))
-
-    coefficients = np.linalg.inv(monomials(at, powers))
-    slopes = [
-        monomials(points, powers - step) * (powers @ step) @ coefficients
-        for step in np.eye(dimension)
-    ]
-    values = monomials(points, powers) @ coefficients
-    return Element(name, at, weights, values, np.stack(slopes, axis=-1))
+def sampled(name: str, count: int, points: Array, weights: Array) -> Element:
+    """The element of so many nodes, on a rule of integration."""
+    shape = shape_of(points.shape[1], count)
+    return Element(name, shape.nodes, weights, shape.values(points), shape.slopes(points))
 
 
-def _gauss(order: int, dimension: int) -> tuple[Array, Array]:
+def gauss(order: int, dimension: int) -> tuple[Array, Array]:
+    """Points and weights in a line, a square or a cube from −1 to 1."""
     points, weights = np.polynomial.legendre.leggauss(order)
     index = np.array(list(product(range(order), repeat=dimension)))
     return points[index], weights[index].prod(axis=1)
 
 
-_CORNERS = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
-_SIDES = [(0, -1), (1, 0), (0, 1), (-1, 0)]
-
-LINE = _element("line3", [(-1,), (1,), (0,)], *_gauss(3, 1))
-QUADRILATERAL = _element("quad8", [*_CORNERS, *_SIDES], *_gauss(3, 2))
-TRIANGLE = _element(
-    "triangle6",
-    [(0, 0), (1, 0), (0, 1), (0.5, 0), (0.5, 0.5), (0, 0.5)],
-    np.array([[1, 1], [4, 1], [1, 4]]) / 6,
-    np.full(3, 1 / 6),
-)
+LINE = sampled("line3", 3, *gauss(3, 1))
+QUADRILATERAL = sampled("quad8", 8, *gauss(3, 2))
+TRIANGLE = sampled("triangle6", 6, np.array([[1, 1], [4, 1], [1, 4]]) / 6, np.full(3, 1 / 6))
 # Reduced integration, as in C3D20R, whose strains are only accurate at these points.
-BRICK = _element(
-    "hexahedron20",
-    [(*p, z) for ring in (_CORNERS, _SIDES) for z in (-1, 1) for p in ring]
-    + [(*p, 0) for p in _CORNERS],
-    *_gauss(2, 3),
-)
+BRICK = sampled("hexahedron20", 20, *gauss(2, 3))

@@ -12,6 +12,7 @@ Style = Literal[
     "points",
     "joined-points",
     "limit",
+    "faint",
     "bars",
     "region",
     "safe",
@@ -62,6 +63,7 @@ class Chart:
     marks: Sequence[tuple[float, str]] = ()
     y_names: Sequence[str] = ()
     y_range: tuple[float, float] | None = None
+    equal_axes: bool = False  # as for the drawing of a part
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "series", tuple(self.series))

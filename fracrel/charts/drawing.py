@@ -67,6 +67,8 @@ def draw(chart: "Chart", titled: bool = True) -> Figure:
         for k, (x, label) in enumerate(chart.marks):
             dashes = ("--", ":", "-.")[k % 3]
             drawn.append((axes.axvline(x, color=_INK, lw=0.9, ls=dashes), label))
+        if chart.equal_axes:
+            axes.set_aspect("equal", adjustable="datalim")
         if chart.y_range:
             axes.set_ylim(chart.y_range)
         _legend(figure, [(handle, label) for handle, label in drawn if label])
@@ -134,6 +136,8 @@ def _series(axes: Axes, series: "Series", looks: Iterator[tuple[str, str]]) -> A
     if series.style == "limit":
         later = any(line.get_gid() == "limit" for line in axes.lines)
         return axes.plot(x, y, color=_INK, lw=1.6, ls="--" if later else "-", gid="limit")[0]
+    if series.style == "faint":
+        return axes.plot(x, y, color=_GREY, lw=0.4)[0]
     if series.style == "region":
         rings = np.split(np.column_stack([x, y]), np.flatnonzero(np.isnan(x)))
         path = Path.make_compound_path(*(Path(r[~np.isnan(r[:, 0])], closed=True) for r in rings))

@@ -1,7 +1,7 @@
 """`fracrel check`."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from ..errors import SolverError
@@ -9,7 +9,10 @@ from .display import say, solver_output_aside, table
 from .options import CaseFile, Out, case_of
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from ..case import Case
+    from ..charts import Chart
     from ..outcomes import Outcome
     from ..solver.units import StudyUnits
 
@@ -24,6 +27,7 @@ def check(case_file: CaseFile, out: Out = None) -> None:
     from ..solver.units import StudyUnits
     from ..study.curves.readings import check_output
     from ..workers.job import prepare
+    from ..workers.set_up import set_up
 
     with solver_output_aside():
         case = case_of(case_file, out)
@@ -33,6 +37,7 @@ def check(case_file: CaseFile, out: Out = None) -> None:
         job = prepare(
             case.solver, case.inputs, case.folder if out or case.folder.is_dir() else None
         )
+        set_up(job)
         trial = job(job.medians) if job.solver.launchable else None
         if trial and case.curve and not math.isnan(trial[0].number):
             with about(case.path):
@@ -51,8 +56,24 @@ def check(case_file: CaseFile, out: Out = None) -> None:
         say("The case is valid. Its solver runs elsewhere: use fracrel ask and fracrel tell.")
     else:
         _show(*trial, units.with_outputs(job.solver, trial[0].outputs), case.source.system)
+    if trial and (drawings := job.solver.drawings(job.medians)):
+        say(f"The model is drawn in {_draw(case, [units.chart(chart) for chart in drawings])}")
     if campaign:
         say(campaign)
+
+
+def _draw(case: "Case", charts: "Sequence[Chart]") -> "Path":
+    from ..reading.saving import write_text
+    from ..report.page import Section, render
+    from ..workers.job import prepare
+    from ..workers.set_up import set_up
+
+    case.folder.mkdir(parents=True, exist_ok=True)
+    # Now that there is a folder, it keeps what was solved, for the study.
+    set_up(prepare(case.solver, case.inputs, case.folder))
+    page = case.folder / "check.html"
+    write_text(page, render(case.title, [Section("The model at the medians", charts)]))
+    return page
 
 
 def _campaign(case: "Case") -> str | None:

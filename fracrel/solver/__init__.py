@@ -1,11 +1,11 @@
 """What the core asks of a solver."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from ..arrays import Array
 from ..charts import Chart
@@ -13,6 +13,9 @@ from ..outcomes import Answer, Outcome, Outcomes
 
 if TYPE_CHECKING:
     from ..inputs import Inputs
+
+RunAll: TypeAlias = Callable[["Solver", Sequence[Mapping[str, float]]], list[Outcome]]
+"""Runs any solver at some points, on a study's workers. The runs are neither stored nor counted."""
 
 
 class Solver(ABC):
@@ -43,6 +46,9 @@ class Solver(ABC):
     def bind(self, inputs: "Inputs") -> "Solver":
         """This solver, checked against the inputs' names and units and ready to run."""
         return self
+
+    def set_up(self, run_all: RunAll) -> None:  # noqa: B027
+        """Dear work that all runs share, such as solving a table. A study asks after `bind`."""
 
     def uniforms(self) -> Sequence[str]:
         """Names of random inputs of the solver's own, such as one for each inspection.
@@ -88,6 +94,10 @@ class Solver(ABC):
     def describe(self) -> Mapping[str, str]:
         """The modelling choices that a result should name."""
         return {}
+
+    def drawings(self, x: Mapping[str, float]) -> Sequence[Chart]:
+        """Figures of the model at a point, in which `fracrel check` shows a slip in it."""
+        return ()
 
     def charts(self, runs: Mapping[str, tuple[Mapping[str, float], Outcome]]) -> Sequence[Chart]:
         """Figures for the report, from a few labelled runs. Label an axis as "K [MPa√m]"."""

@@ -21,6 +21,7 @@ from ..workers.dispatch import Dispatcher, Keep, Task
 from ..workers.job import Job, prepare
 from ..workers.on_dask import DaskExecutor
 from ..workers.pool import Pool
+from ..workers.set_up import set_up
 from ..workers.signals import stopping
 from .streaks import Streak
 
@@ -109,6 +110,7 @@ class Runner:
         if not isinstance(solver, Solver | type):
             solver = self._functions.setdefault(id(solver), Plain(solver))
         job = prepare(solver, inputs, self.store.folder, self._stop)
+        set_up(job, self._connect if self._launch else None, self._stop)
         shelf = self.shelf(job)  # The fingerprint is taken before any run.
         if self._rerun_old and job.reading:
             self.store.retry_read_before(shelf, job.reading)

@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, ClassVar, Self, TypeAlias
 import numpy as np
 
 from fracrel.arrays import Array, Mask
+from fracrel.charts import Chart
 from fracrel.errors import InputError
 from fracrel.settings import Settings
+from fracrel.solver import RunAll
 
 from ..loads.state import Amounts, Load
 from ..samples import Flags, Real, Samples, Size, one_sample, rows
@@ -115,6 +117,22 @@ class Geometry(Settings):
                     f"and the ligament is gone at {limit[0] * 1e3:g} mm"
                 )
         return self
+
+    def standing(self) -> Self:
+        """This geometry for a crack that will not grow, if that saves any work."""
+        return self
+
+    def set_up(self, run_all: RunAll) -> None:
+        """Dear work that all runs share, once it is prepared; `run_all` is the study's workers."""
+
+    @property
+    def cheap(self) -> bool:
+        """False if each sample needs a solver's run. It is then given one sample at a time."""
+        return True
+
+    def drawings(self, x: Samples) -> Sequence[Chart]:
+        """Figures of the part at one sample, for `fracrel check` and the report."""
+        return ()
 
     def limits(self, x: Samples) -> Array:
         """The room, with a column for each sample."""

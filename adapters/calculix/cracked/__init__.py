@@ -1,0 +1,1 @@
+"""K from a deck that already has its crack, as outputs of the `calculix` adapter."""

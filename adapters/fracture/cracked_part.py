@@ -1,0 +1,31 @@
+"""The base of the adapters that take a geometry."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from fracrel.charts import Chart
+from fracrel.outcomes import Outcome
+from fracrel.solver import RunAll
+
+from .geometries import Geometry
+from .samples import BatchAdapter, one_sample
+
+
+class CrackedPart(BatchAdapter):
+    """Passes on what a study asks of a solver and only the geometry knows."""
+
+    if TYPE_CHECKING:  # Each adapter declares the setting, in its own place among the others.
+        geometry: Geometry
+
+    @property
+    def cheap(self) -> bool:
+        return self.geometry.cheap
+
+    def set_up(self, run_all: RunAll) -> None:
+        self.geometry.set_up(run_all)
+
+    def drawings(self, x: Mapping[str, float]) -> Sequence[Chart]:
+        return self.geometry.drawings(one_sample(x))
+
+    def charts(self, runs: Mapping[str, tuple[Mapping[str, float], Outcome]]) -> Sequence[Chart]:
+        return self.drawings(next(iter(runs.values()))[0]) if runs else ()

@@ -1,0 +1,1 @@
+"""Cracks in the analyst's own finite-element parts."""

@@ -1,0 +1,112 @@
+"""The base of the geometries that come from a deck: its keys, its units and its values."""
+
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from typing import TYPE_CHECKING, Annotated, Self
+
+import numpy as np
+from pydantic import Field, JsonValue, PrivateAttr
+
+from fracrel.errors import InputError, suggest
+from fracrel.reading.validation import about
+from fracrel.settings import Measured, NoEffect, Unit
+from fracrel.units import factor
+
+from ..calculix.adapter import Phrase
+from ..calculix.meshes import INCLUDE, Mesh
+from ..calculix.program import Program
+from ..command.files import SideFiles
+from ..command.folder import printed
+from ..command.outages import Seconds
+from ..fem.cracks import ProgramName
+from ..fracture.geometries import Geometry, Samples
+from .decks import Filled, PartDeck
+
+if TYPE_CHECKING:
+    from fracrel.inputs import Inputs
+
+
+class FromDeck(Geometry):
+    """Each step of the deck is a load. Its templates see lengths and stresses in its own units."""
+
+    deck: PartDeck
+    length_unit: Annotated[Unit, Measured("m")]
+    stress_unit: Annotated[Unit, Measured("MPa")]
+    mesh: Mesh | None = None
+    files: SideFiles = Field(default_factory=dict)
+    values: dict[str, JsonValue] = Field(default_factory=dict)
+    units: dict[str, str] = Field(default_factory=dict)
+    ccx: Annotated[ProgramName, NoEffect] = "ccx"
+    timeout: Annotated[Annotated[Seconds, Field(gt=0)] | None, NoEffect] = None
+    accept_warnings: tuple[Phrase, ...] = ()
+
+    _scales: dict[str, float] = PrivateAttr(default_factory=dict)  # of the variables that it uses
+    _medians: dict[str, float] = PrivateAttr(default_factory=dict)
+    _random: bool = PrivateAttr(False)
+    _code: str = PrivateAttr("")
+
+    @property
+    def loads(self) -> dict[str, str]:  # type: ignore[override]
+        return {f"steps[{step}]": "" for step in range(1, max(self.deck.steps, 1) + 1)}
+
+    @property
+    def cheap(self) -> bool:
+        return not self._random
+
+    @property
+    def program(self) -> Program:
+        return Program(self.ccx, self.timeout, None, self.accept_warnings)
+
+    def names(self) -> Collection[str]:
+        """The names that settings other than the deck use."""
+        return ()
+
+    def prepared(self, inputs: "Inputs") -> Self:
+        """A copy that knows its variables, with its deck checked at their medians."""
+        variables = [*inputs.names, *inputs.constants]
+        for name in self.values.keys() & set(variables):
+            raise InputError(f"geometry.values: '{name}' is also a variable")
+        for name in sorted({*self.deck.needs, *self.names(), *self.units}):
+            if name not in (known := [*variables, *self.values]):
+                raise InputError(f"geometry: unknown name '{name}'; {suggest(name, known)}")
+        ready = self.model_copy()
+        used = [name for name in variables if name in self.names() or self.deck.mentions(name)]
+        ready._scales = {name: self._scale(name, inputs.units.get(name)) for name in used}
+        ready._random = any(name in inputs.names for name in used)
+        medians = inputs.to_physical(np.zeros((1, inputs.dimension)))
+        ready._medians = {name: np.asarray(value).item() for name, value in medians.items()}
+        with about("geometry"):
+            ready._code = self.program.fingerprint()
+            steps = len(ready.filled(ready._medians).body.analysis.steps)
+            if steps != self.deck.steps:
+                raise InputError(
+                    f"{self.deck.name} has {steps} steps once it is filled in, but its text has "
+                    f"{self.deck.steps}; write each *STEP out once, in the deck or a file beside it"
+                )
+        return ready
+
+    def fingerprint(self) -> str:
+        return f"{self._code} {self._scales}"
+
+    def known(self, x: Samples | Mapping[str, float]) -> dict[str, object]:
+        """The names and values that the deck sees at one point."""
+        given = {name: np.asarray(x[name]).item() * scale for name, scale in self._scales.items()}
+        return {**given, **self.values}
+
+    def filled(self, x: Samples | Mapping[str, float]) -> Filled:
+        """The deck at one point."""
+        texts = self.deck.render(self.known(x))
+        texts |= {name: printed(file.data) for name, file in self.files.items()}
+        texts |= {INCLUDE: self.mesh.cards} if self.mesh else {}
+        return Filled(self.deck.name, tuple(texts.items()), bool(self.mesh), self.program)
+
+    def _scale(self, name: str, unit: str | None) -> float:
+        if name in self.units:
+            with about(f"geometry.units.{name}"):
+                if unit is None:
+                    raise InputError(f"the variable has no unit to convert to {self.units[name]}")
+                return factor(unit, self.units[name])
+        for own in (self.length_unit, self.stress_unit) if unit else ():
+            with suppress(InputError):
+                return factor(unit or "", own.text or "")
+        return 1.0
