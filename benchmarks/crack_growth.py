@@ -14,9 +14,11 @@ from damocles import fracture, nasgro, newman_raju
 from pages import table, write_section
 from threadpoolctl import threadpool_limits
 
+from fracrel.case import load_case
 from fracrel_adapters.damage_tolerance import DamageTolerance
 
 LIVES, CHECKED = 50_000, 200
+PARTS = ("welded-cylinder",)
 PARIS = {"law": "paris", "c": 1e-11, "m": 3}
 ALLOY = {"c": 6.35e-10, "n": 2.5, "p": 1, "q": 1, "kc": 35.16}
 NASGRO = ALLOY | {"law": "nasgro", "dk0": 0.8, "cth_positive": 2.2, "alpha": 2, "smax_ratio": 0.3}
@@ -70,6 +72,15 @@ def beside_damocles(name, settings, model, x):
     return name, speeds[0], errors[0], speeds[1], errors[1], f"{times[1] / times[0]:.1f}"
 
 
+def shipped(name):
+    """Lives a second of a shipped case, at random samples of its inputs."""
+    case = load_case(Path(__file__).parents[1] / "cases" / f"{name}.toml")
+    x = case.inputs.to_physical(
+        np.random.default_rng(0).normal(size=(LIVES, case.inputs.dimension))
+    )
+    return f"`{name}`", f"{round(LIVES / seconds(lambda: case.solver.run_many(x), 2), -2):,.0f}"
+
+
 def one_life(name, loading, c, **settings):
     """The time of one run, after a first that loads the compiled loop."""
     solver = DamageTolerance(
@@ -91,6 +102,7 @@ def main():
         ["Case", "Lives a second", "Error", "damocles", "Its error", "Ratio"],
         [beside_damocles(name, *case, x) for name, case in CASES.items()],
     )
+    parts = table(["Shipped case", "Lives a second"], [shipped(name) for name in PARTS])
     retarded = {"retardation": {"model": "willenborg", "shutoff": 3, "yield_strength": 450}}
     with tempfile.TemporaryDirectory() as folder:
         history = {"history": Path(folder, "history.txt")}
@@ -103,9 +115,10 @@ def main():
             one_life("The history, with Willenborg", history, 5e-10, **retarded),
         ]
     lives = table(["Load", "Cycles in the life", "Seconds"], rows)
-    print(speeds, lives, sep="\n\n")
+    print(speeds, parts, lives, sep="\n\n")
     if "--write" in sys.argv:
         write_section("damage-tolerance.md", "speeds", speeds)
+        write_section("damage-tolerance.md", "parts", parts)
         write_section("damage-tolerance.md", "lives", lives)
 
 
