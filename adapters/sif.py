@@ -51,7 +51,7 @@ class Sif(CrackedPart):
         geometry, load = self.geometry, self.loading(x)
         size, limits = geometry.initial(x), geometry.limits(x)
         held = geometry.held(size, limits)
-        tips = intensity(geometry.unit_k(x, held, load), load)
+        tips = intensity(geometry.unit_k(x, held, geometry.acting([load])), load)
         k, severed = tips.max(axis=0), (size >= limits).any(axis=0)
         outputs = {"K": k} | ({"K_a": tips[0], "K_c": tips[1]} if len(size) == 2 else {})
         return Outcomes(

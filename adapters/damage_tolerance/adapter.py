@@ -53,6 +53,7 @@ class DamageTolerance(BatchAdapter):
     loading: Annotated[Loading, OnTheGeometry]
     assessment: AnyAssessment | None = None
     final_size: Size | None = None
+    final_c: Size | None = None
     retardation: AnyRetardation | None = None
     inspections: Sequence[AnyInspection] = ()
     leak_before_break: Annotated[bool | Sequel, Added] = False
@@ -74,11 +75,12 @@ class DamageTolerance(BatchAdapter):
             check_leaks(self.geometry, self.assessment)
         if self.assessment is None and self.limit_state == "margin":
             raise InputError('limit_state = "margin" needs an assessment')
-        if self.assessment is None and self.final_size is None:
+        if self.assessment is None and self.final_size is None and self.final_c is None:
             raise InputError("nothing ends the life; give an assessment, a final_size or both")
         if self.final_size is not None and self.geometry.after_breakthrough() is not None:
             raise InputError(
-                "final_size ends growth before any breakthrough; leave one of them out"
+                "final_size ends growth before any breakthrough; give final_c in its place, "
+                'or set geometry.breakthrough = "fail"'
             )
         goes_negative = self.loading.reverses or isinstance(self.retardation, Willenborg)
         if goes_negative and self.growth.compression is None:
@@ -208,7 +210,7 @@ class DamageTolerance(BatchAdapter):
             return thinned(self._crack(self.possible(self._pilots)[0]), np.random.default_rng(0))
 
     def _crack(self, x: Samples) -> Crack:
-        ends = self.assessment, self.final_size, self._unguarded_yield
+        ends = self.assessment, self.final_size, self.final_c, self._unguarded_yield
         return Crack(x, self.geometry, self.growth, self.loading, *ends)
 
     def _grow(self, x: Samples) -> Growth:

@@ -11,7 +11,7 @@ from fracrel.settings import Setting
 
 from ..fracture.assessment import fad
 from ..fracture.assessment.diagrams import Assessment, Ductile
-from ..fracture.geometries.base import Geometry, UnitK, intensity, where_acting
+from ..fracture.geometries.base import Geometry, UnitK, intensity, sides, where_acting
 from ..fracture.growth import rates
 from ..fracture.growth.laws import Law
 from ..fracture.loads.loading import Loading
@@ -43,6 +43,7 @@ class Crack:
     loading: Loading
     assessment: Assessment | None
     final_size: Setting | None
+    final_c: Setting | None
     unguarded_yield: Setting | None
     thinning: Thinning | None = None
 
@@ -54,30 +55,48 @@ class Crack:
         """K for unit loads, which is the costly part that growth and assessment share."""
         return self.geometry.unit_k(self.x, self._held(size), self._acting)
 
-    def driving(self, unit: UnitK) -> tuple[Array, Real]:
-        """K for the reference load, and the steady K that is added to every cycle."""
-        return intensity(unit, self._cyclic), intensity(unit, self._steady) if self._steady else 0.0
+    def driving(self, unit: UnitK) -> tuple[Array, ...]:
+        """K for the reference load, and the steady K that is added to every cycle.
+
+        Where a pin bears on both sides, the two for its other side follow.
+        """
+        loads = self._cyclic, self._steady
+        lines = [
+            intensity(s, load) if load else 0.0 for s in sides(unit) or [unit] for load in loads
+        ]
+        return tuple(np.broadcast_arrays(*lines))
 
     def cycles(self, unit: UnitK, levels: Spectrum) -> tuple[Array, Array]:
-        """Kmax and Kmin, as (tips, levels, samples)."""
-        k, steady = self.driving(unit)
-        one, other = k[:, None] * levels.high, k[:, None] * levels.low
-        if isinstance(steady, np.ndarray):
-            one, other = one + steady[:, None], other + steady[:, None]
+        """Kmax and Kmin, as (tips, levels, samples). A pin that bears on both sides may make
+        a second cycle of each level, and these follow as further rows of tips."""
+        k, steady, *back = (line[:, None] for line in self.driving(unit))
+        if back:
+            k_max, second, k_min = rates.two_sided(levels.high, levels.low, k, steady, *back)
+            return np.concatenate([k_max, second]), np.concatenate([k_min, k_min])
+        one, other = k * levels.high, k * levels.low
+        if self._steady:
+            one, other = one + steady, other + steady
         return np.maximum(one, other), np.minimum(one, other)
 
     def level_rates(self, size: Array, unit: UnitK) -> Array:
         """da/dN at each tip and level. Tips that move together go at the pace of the fastest."""
-        if not self._steady and (k := intensity(unit, self._cyclic)).min() >= 0:
+        if (
+            not (self._steady or self._two_sided)
+            and (k := intensity(unit, self._cyclic)).min() >= 0
+        ):
             # R is then the pattern's own, and a law's terms in R are worked out once a level.
             dk, r = k[:, None] * self._pattern[0], self._pattern[1]
         else:
             dk, r = rates.cycle(*self.cycles(unit, self._levels), self.law.lowest)
         sizes = size[:, None]
-        levels: Array = self.law.rate(dk, r, sizes, *self.constants)
+        if self._two_sided:
+            halves = zip(np.split(dk, 2), np.split(r, 2), strict=True)
+            levels = np.add(*(self.law.rate(*half, sizes, *self.constants) for half in halves))
+        else:
+            levels = self.law.rate(dk, r, sizes, *self.constants)
         if self.geometry.keeps_shape or len(levels) > len(size):
             return np.asarray((levels / sizes).max(axis=0) * sizes)
-        return levels
+        return np.asarray(levels)
 
     def growth(self, size: Array, unit: UnitK) -> Array:
         """The mean of d ln(size)/dN over a pass."""
@@ -126,6 +145,8 @@ class Crack:
         excess[0] = (size / self.limits).max(axis=0) - 1
         if self.final_size is not None:
             excess[1] = size[0] / self.final_size(self.x) - 1
+        if self.final_c is not None:
+            excess[1] = np.maximum(excess[1], size[-1] / self.final_c(self.x) - 1)
         excess[4] = self.instability(unit) - 1
         if self.assessment is not None:
             lr, kr, _ = self.points(size, unit)
@@ -179,6 +200,8 @@ class Crack:
         """The sizes past which there is nothing to integrate."""
         ends = self.limits.copy()
         ends[0] = np.minimum(ends[0], or_else(self.final_size, self.x, np.inf))
+        if self.final_c is not None:
+            ends[-1] = np.minimum(ends[-1], self.final_c(self.x))
         return ends
 
     @cached_property
@@ -230,7 +253,11 @@ class Crack:
 
     @cached_property
     def _acting(self) -> set[str]:
-        return {name for load in (*self._borne, self._residual) for name in load}
+        return self.geometry.acting([*self._borne, self._residual])
+
+    @cached_property
+    def _two_sided(self) -> bool:
+        return any(f"-{name}" in self._acting for name in self.geometry.one_sided)
 
     def _amounts(self, load: Load | None) -> Amounts:
         return {} if load is None else load(self.x)

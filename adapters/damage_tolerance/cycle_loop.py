@@ -11,7 +11,7 @@ import numpy as np
 from fracrel.arrays import Array
 
 from ..fracture.growth import rates, retardation
-from ..fracture.growth.rates import cycle
+from ..fracture.growth.rates import cycle, two_sided
 from ..fracture.growth.retardation import plastic_zone, wheeler, willenborg
 
 # Rows of `tips`, which has a column for each tip.
@@ -49,7 +49,8 @@ def _register_formulas() -> int:
     """Let compiled code call the formulas, and return a digest of their text."""
     from numba.extending import register_jitable
 
-    register_jitable(error_model="numpy")(_end_pass)
+    for helper in _at, _end_pass:
+        register_jitable(error_model="numpy")(helper)
     digest = hashlib.sha256()
     for module in rates, retardation:
         digest.update(inspect.getsource(module).encode())
@@ -72,7 +73,7 @@ def _loop(formula: Callable[..., Any], edition: int) -> Loop:
     ) -> None:
         """Run until a size reaches `stop`. The cycles become infinite if growth ends for good.
 
-        `field` holds the cyclic and the steady K of each tip: its value where all sizes are
+        `field` holds each K of `Crack.driving` at each tip: its value where all sizes are
         zero, then its slope in each size. `levels` holds each level's peak, valley and count.
         Tips that are `tied` stay in proportion, at the pace of the fastest.
         """
@@ -85,25 +86,29 @@ def _loop(formula: Callable[..., Any], edition: int) -> Loop:
             left = levels[level, 2] - clock[USED]
             together = left
             for tip in range(count):
-                size, k, steady = tips[SIZE, tip], field[0, tip, 0], field[1, tip, 0]
-                for other in range(field.shape[2] - 1):
-                    k += field[0, tip, other + 1] * tips[SIZE, other]
-                    steady += field[1, tip, other + 1] * tips[SIZE, other]
-                peak, valley = k * levels[level, 0] + steady, k * levels[level, 1] + steady
-                k_max, k_min = max(peak, valley), min(peak, valley)
-                zone = plastic_zone(k_max, strength, constraint)
-                ahead = tips[ZONE_EDGE, tip] - size
-                factor, relief, slight = 1.0, 0.0, 2e-5 * size
-                if model == NO_RETARDATION or zone >= ahead:
-                    tips[ZONE_EDGE, tip] = size + zone
-                elif zone > 0:
-                    slight = min(slight, 1e-4 * ahead)
-                    if model == WHEELER:
-                        factor = wheeler(zone, ahead, parameter)
-                    else:
-                        relief = willenborg(k_max, zone, ahead, parameter, threshold)
-                dk, r = cycle(k_max - relief, k_min - relief, lowest)
-                rate = factor * formula(dk, r, size, *constants)
+                size, high, low = tips[SIZE, tip], levels[level, 0], levels[level, 1]
+                k, steady = _at(field, 0, tip, tips), _at(field, 1, tip, tips)
+                peak, valley = k * high + steady, k * low + steady
+                first, second, k_min = max(peak, valley), 0.0, min(peak, valley)
+                if len(field) > 2:
+                    k_back, steady_back = _at(field, 2, tip, tips), _at(field, 3, tip, tips)
+                    first, second, k_min = two_sided(high, low, k, steady, k_back, steady_back)
+                rate, slight = 0.0, 2e-5 * size
+                for half in range(2 if second > 0 else 1):
+                    k_max = second if half else first
+                    zone = plastic_zone(k_max, strength, constraint)
+                    ahead = tips[ZONE_EDGE, tip] - size
+                    factor, relief = 1.0, 0.0
+                    if model == NO_RETARDATION or zone >= ahead:
+                        tips[ZONE_EDGE, tip] = size + zone
+                    elif zone > 0:
+                        slight = min(slight, 1e-4 * ahead)
+                        if model == WHEELER:
+                            factor = wheeler(zone, ahead, parameter)
+                        else:
+                            relief = willenborg(k_max, zone, ahead, parameter, threshold)
+                    dk, r = cycle(k_max - relief, k_min - relief, lowest)
+                    rate += factor * formula(dk, r, size, *constants)
                 if not rate >= 0:
                     clock[CYCLES] = np.nan
                     return
@@ -131,6 +136,14 @@ def _loop(formula: Callable[..., Any], edition: int) -> Loop:
                 return
 
     return advance
+
+
+def _at(field: Array, line: int, tip: int, tips: Array) -> float:
+    """One K of the field, at the present sizes."""
+    k: float = field[line, tip, 0]
+    for other in range(field.shape[2] - 1):
+        k += field[line, tip, other + 1] * tips[SIZE, other]
+    return k
 
 
 def _end_pass(tips: Array, clock: Array, stop: Array) -> None:

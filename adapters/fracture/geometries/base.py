@@ -44,6 +44,10 @@ class Geometry(Settings):
     loads: ClassVar[Mapping[str, str]] = {"stress": "MPa"}
     """The name and unit of each load. It is a property where the settings decide them."""
 
+    one_sided: ClassVar[Collection[str]] = ()
+    """The loads of a pin, which bears on the other side once their sum is negative. For each,
+    `intensities` also gives K for minus one unit, under its name with "-" in front."""
+
     stride: ClassVar[float] = 1.0
     """The most that ln(size) may grow in one step without missing a feature of K."""
 
@@ -138,6 +142,14 @@ class Geometry(Settings):
         """The room, with a column for each sample."""
         return rows(x, *self.room(x))
 
+    def acting(self, states: Collection[Amounts]) -> set[str]:
+        """The names of the intensities that some states of load need."""
+        names = {name for load in states for name in load}
+        pins = names.intersection(self.one_sided)
+        if any(np.any(load.get(name, 0.0) < 0) for load in states for name in pins):
+            names |= {f"-{name}" for name in pins}
+        return names
+
     def unit_k(self, x: Samples, size: Array, loads: Iterable[str]) -> UnitK:
         """The intensities of some loads."""
         given = self.intensities(x, size)
@@ -167,7 +179,20 @@ def worked_out(k: Array | Callable[[], Array]) -> Array:
 
 
 def intensity(unit: UnitK, load: Amounts) -> Array:
-    """K = Σ amount × K(load), with a row for each tip or point of the front."""
+    """K = Σ amount × K(load), with a row for each tip or point of the front.
+
+    A pin only pushes, so of the sums for its two sides the greater is the one that acts.
+    """
+    if both := sides(unit):
+        return np.maximum(*(intensity(side, load) for side in both))
     first, *rest = (np.multiply(unit[name], amount) for name, amount in load.items())
     total: Array = sum(rest, first)
     return total if total.ndim > 1 else total[None]
+
+
+def sides(unit: UnitK) -> tuple[UnitK, ...]:
+    """The intensities with a pin held to one side and to the other, if it bears on both."""
+    if not (back := {name[1:]: -k for name, k in unit.items() if name[0] == "-"}):
+        return ()
+    forward = {name: k for name, k in unit.items() if name[0] != "-"}
+    return forward, forward | back

@@ -72,11 +72,12 @@ class _Trial:
 
     def gives_k(self) -> str | None:
         given, loads = self.geometry.intensities(self.x, self.size), list(self.geometry.loads)
+        loads += [f"-{name}" for name in loads if name in self.geometry.one_sided]
         if set(given) != set(loads):
             return f"its loads are {loads}, but K is given for {list(given)}"
         unit, (tips, count) = self.geometry.unit_k(self.x, self.size, loads), self.size.shape
         for name in unit:
-            k = intensity(unit, {name: 1.0})
+            k = np.atleast_2d(unit[name])
             if k.shape != (len(k) if tips == 1 else tips, count):
                 return f"K for {name} has shape {k.shape} where the sizes have {(tips, count)}"
             if not np.isfinite(k).all():

@@ -21,6 +21,23 @@ def cycle(k_max: Value, k_min: Value, lowest: float) -> tuple[Value, Value]:
     return (k_max - k_min) * (k_max > 0), np.minimum(np.maximum(ratio, -1e6), 1 - 1e-12)
 
 
+def two_sided(
+    high: Value, low: Value, k: Value, steady: Value, k_back: Value, steady_back: Value
+) -> tuple[Value, Value, Value]:
+    """Kmax, a second peak and their valley, where K is the greater of two lines in the load.
+
+    If K is least where the lines cross, one cycle of load is two of K. Otherwise the second peak
+    is zero, which stands for no cycle.
+    """
+    crossing = (steady_back - steady) / (k - k_back + (k == k_back))
+    turn = np.minimum(np.maximum(crossing, np.minimum(low, high)), np.maximum(low, high))
+    one = np.maximum(k * high + steady, k_back * high + steady_back)
+    other = np.maximum(k * low + steady, k_back * low + steady_back)
+    between = np.maximum(k * turn + steady, k_back * turn + steady_back)
+    lesser = np.minimum(one, other)
+    return np.maximum(one, other), lesser * (lesser > between), np.minimum(lesser, between)
+
+
 def paris(dk: Value, r: Value, a: Value, c: Value, m: Value, threshold: Value) -> Value:
     """Paris and Erdogan (1963)."""
     return c * dk**m * (dk > threshold)

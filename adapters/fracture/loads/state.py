@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cache
 from typing import Annotated, Any, ClassVar, TypeAlias, get_args
 
-from pydantic import Field, ValidationError, create_model
+from pydantic import Field, ValidationError, create_model, model_validator
 from pydantic_core import core_schema
 
 from fracrel.errors import InputError
@@ -29,6 +29,14 @@ class Load(Settings):
     force: Force | None = None
 
     units: ClassVar[Mapping[str, str]] = {"stress": "MPa", "bending": "MPa", "force": "MN"}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_more_keys(cls, given: object) -> object:
+        """An object that was made without a geometry's further loads serves for it too."""
+        if isinstance(given, Load) and not isinstance(given, cls):
+            return {key: getattr(given, key) for key in given.model_fields_set}
+        return given
 
     @property
     def given(self) -> dict[str, Setting]:
