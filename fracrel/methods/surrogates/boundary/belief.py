@@ -90,8 +90,8 @@ def all_fail(margins: Array) -> Array:
 class System(Belief):
     """Parts that are learned apart, and a rule that joins them.
 
-    At each point the system is taken to be the one part that decides it there (Moustapha et al.
-    2023). A subclass's `fit` says what each run tells each part, and sets `parts` and `rule`.
+    At each point the system is taken to be the one part that decides it there. A subclass's
+    `fit` says what each run tells each part, and sets `parts` and `rule`.
     """
 
     def __init__(self, parts: Sequence[Belief], rule: Rule) -> None:
