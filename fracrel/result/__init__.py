@@ -64,6 +64,7 @@ class Result:
     charts: Sequence[Chart] = ()
     curves: Sequence[Mapping[str, Any]] = ()
     variants: Mapping[str, "Result"] = field(default_factory=dict)
+    estimates: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     input_units: Mapping[str, str] = field(default_factory=dict)
     g_unit: str = ""
     unit_system: str | None = None
