@@ -8,7 +8,7 @@ import numpy as np
 from fracrel.arrays import Array
 from fracrel.errors import SolverError
 
-from .model import Elastic, Model
+from .model import Elastic, Model, energy_flux
 
 GROSS_DISAGREEMENT = 0.1
 
@@ -59,9 +59,8 @@ def _energy_release(model: Model, material: Elastic, u: Array) -> Array:
     slopes, volumes = model.element.gradients(model.points[cells])
     gradient = u[:, cells].swapaxes(-1, -2)[:, :, None] @ slopes
     stress = material.stress(gradient)
-    flux = (gradient.swapaxes(-1, -2) @ stress[0] + gradient[0].swapaxes(-1, -2) @ stress) / 2
     energy = (stress[0] * gradient).sum(axis=(-1, -2)) / 2
-    flux -= energy[..., None, None] * np.eye(u.shape[-1])
+    flux = (energy_flux(gradient, stress[0], energy) + energy_flux(gradient[0], stress, energy)) / 2
     # The configurational force on each node, which every station's extension then works against.
     forces = np.einsum("lcpij,cpnj,cp->lcni", flux, slopes, volumes, optimize=True)
     half = np.einsum("lcni,scni->ls", forces, front.advance[:, cells])

@@ -85,6 +85,12 @@ class Model:
             raise SolverError("the model is unconstrained: it can move as a rigid body")
 
 
+def energy_flux(gradient: Array, stress: Array, energy: Array) -> Array:
+    """σij·ui,k − W·δjk as (..., k, j), whose flux through a contour round a tip is J."""
+    flux = gradient.swapaxes(-1, -2) @ stress
+    return np.asarray(flux - energy[..., None, None] * np.eye(stress.shape[-1]))
+
+
 def nodal_forces(element: "Element", points: Array, faces: Indices, traction: Array) -> Array:
     """The forces that stand for a traction along the last axis, given at every node."""
     pull = traction[faces] @ element.values.T * element.areas(points[faces])
