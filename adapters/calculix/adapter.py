@@ -81,6 +81,9 @@ class Calculix(Templated, CrackAdapter):
                 raise InputError(f"{key} does not go with a {'deck' if self.deck else 'geometry'}")
         if self.deck and not (self.outputs and self.g):
             raise InputError("a deck needs outputs, and g, a formula of them")
+        for name, place in self.outputs.items():
+            if self.g and name in self.g.names and getattr(place, "pick", None) == "all":
+                raise InputError(f"g: '{name}' is a list; pick one of its values")
         names = ["job.inp", *list(self.deck)[1:], *self.files, *([INCLUDE] if self.mesh else [])]
         for name in names[1:]:
             if names.count(name) > 1 or name.startswith(("job.", "restraint.", "job-")):

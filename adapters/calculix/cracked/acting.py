@@ -13,7 +13,7 @@ from ..body import Body, numbers_on
 from ..deck import named
 from ..fields import at_nodes
 from ..linear import refuse_inelastic, refuse_unsteady
-from ..loads import in_force, initial_temperatures, members, surface
+from ..loads import Applied, in_force, initial_temperatures, members, surface
 from ..solution import Solution
 
 MOVED_SUPPORT = "a moved or turned support (*BOUNDARY)"
@@ -54,15 +54,20 @@ class Acting:
     def body_force(self, elements: Indices, points: Array) -> Array:
         """The force on a unit of mass, at points (cell, point, axis) of the numbered elements."""
         force, axes = np.zeros(points.shape), points.shape[-1]
+        loaded: dict[tuple[str, int], tuple[Applied, list[int]]] = {}  # the cells of each line
         for cell, element in enumerate(elements.tolist()):
-            for applied in self._loads["*DLOAD"].get((element, "GRAV"), ()):
+            for label in ("GRAV", "CENTRIF"):
+                for applied in self._loads["*DLOAD"].get((element, label), ()):
+                    loaded.setdefault((label, id(applied)), (applied, []))[1].append(cell)
+        for (label, _), (applied, cells) in loaded.items():
+            if label == "GRAV":
                 way = np.array(numbers_on(applied.line, 3, 3))
-                force[cell] += applied.value * way[:axes] / np.linalg.norm(way)
-            for applied in self._loads["*DLOAD"].get((element, "CENTRIF"), ()):
+                force[cells] += applied.value * way[:axes] / np.linalg.norm(way)
+            else:
                 centre, axis = np.reshape(numbers_on(applied.line, 6, 3), (2, 3))
-                arm = np.pad(points[cell], ((0, 0), (0, 3 - axes))) - centre
-                arm -= np.outer(arm @ axis, axis) / (axis @ axis)
-                force[cell] += applied.value * arm[:, :axes]
+                arm = np.pad(points[cells], ((0, 0), (0, 0), (0, 3 - axes))) - centre
+                arm -= (arm @ axis)[..., None] * axis / (axis @ axis)
+                force[cells] += applied.value * arm[..., :axes]
         return force
 
     def _sorted(self) -> Iterator[tuple[Indices, str]]:

@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from typing import Literal
 
-from pydantic import PositiveFloat, PositiveInt
+from pydantic import FiniteFloat, PositiveFloat, PositiveInt
 
 from fracrel.reading.validation import spelled
 from fracrel.settings import Settings
@@ -39,8 +39,26 @@ class AtTip(Intensity):
         return float(k[("KI", "KII").index(self.result)])
 
 
+class AlongFront(Intensity):
+    """K along the front that a node set holds, in a solid deck, or at its point nearest to `at`."""
+
+    result: Literal["K"]
+    front: str
+    at: tuple[FiniteFloat, FiniteFloat, FiniteFloat] | None = None
+    pick: Literal["max", "min", "mean", "all"] = "max"
+
+    def read(self, body: Body, solution: Solution) -> float | list[float]:
+        from .front import intensities
+
+        found = intensities(Acting(body, solution, self.step), self.front, self.radius, self.at)
+        solution.notes += found.notes
+        return found.k.tolist() if self.pick == "all" else float(getattr(found.k, self.pick)())
+
+
 def kind_of(given: Mapping[str, object]) -> type[Intensity] | None:
     """The class of an output's table, if it asks for K."""
+    if any(spelled(key, ["front"]) for key in given):
+        return AlongFront
     if any(spelled(key, ["tip"]) for key in given) or given.get("result") in ("KI", "KII"):
         return AtTip
-    return None
+    return AlongFront if given.get("result") == "K" else None
