@@ -9,6 +9,7 @@ from .fracture import geometries
 from .fracture.geometries import Geometry
 from .fracture.growth import Law, laws, own_laws
 from .named import Named, named_in
+from .parts.kinds import deck_class
 
 _MODULES = [
     import_module(found.name)
@@ -19,5 +20,7 @@ _MODULES = [
 GEOMETRIES = named_in(_MODULES, Geometry, "kind")
 LAWS = named_in([laws, own_laws], Law, "law")
 
-AnyGeometry: TypeAlias = Annotated[Geometry, Named("kind", GEOMETRIES, "geometries")]
+AnyGeometry: TypeAlias = Annotated[
+    Geometry, Named("kind", GEOMETRIES, "geometries", (("deck", deck_class),))
+]
 AnyLaw: TypeAlias = Annotated[Law, Named("law", LAWS, "laws")]

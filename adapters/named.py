@@ -1,6 +1,6 @@
 """Settings whose class one of their keys names, as `kind` names a geometry."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from inspect import get_annotations
 from types import ModuleType
@@ -17,14 +17,17 @@ from fracrel.settings import Settings
 @dataclass(frozen=True)
 class Named:
     """Marks such a setting. The name is that of one of the `built_in` classes or, with a `group`,
-    of an entry point in `fracrel.<group>` or of a class in a script."""
+    of an entry point in `fracrel.<group>` or of a class in a script. A name among the
+    `families` stands for several classes, of which a function picks one by the other keys."""
 
     key: str
     built_in: tuple[type[Settings], ...]
     group: str | None = None
+    families: tuple[tuple[str, Callable[[Mapping[str, object]], type[Settings]]], ...] = ()
 
     def __get_pydantic_core_schema__(self, base: Any, _: object) -> core_schema.CoreSchema:
         known = {kind.model_fields[self.key].default: kind for kind in self.built_in}
+        families = dict(self.families)
 
         def build(given: object, info: core_schema.ValidationInfo) -> object:
             if isinstance(given, base):
@@ -35,10 +38,11 @@ class Named:
             if written is None:
                 raise InputError(f"'{self.key}' is missing")
             name = str(given[written])
-            if name not in known and not (self.group and plugins.names_a_script(name)):
+            if name not in known | families and not (self.group and plugins.names_a_script(name)):
                 offered = plugins.offered(self.group) if self.group else ()
-                name = choose(name, {*known, *offered}, "choice")
-            kind = known.get(name) or plugins.find(self.group or "", name, base, info.context)
+                name = choose(name, {*known, *families, *offered}, "choice")
+            kind = families[name](given) if name in families else known.get(name)
+            kind = kind or plugins.find(self.group or "", name, base, info.context)
             return kind.model_validate({**given, written: name}, context=info.context)
 
         return core_schema.with_info_plain_validator_function(build)

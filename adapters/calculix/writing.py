@@ -23,9 +23,10 @@ def template(name: str, /, **values: object) -> str:
     return render(source(name), values, name=name)
 
 
-def node_lines(points: Array) -> str:
-    """Nodes numbered from 1."""
-    return _lines(["%d", *[_REAL] * points.shape[1]], np.arange(len(points)) + 1, points)
+def node_lines(points: Array, numbers: Indices | None = None) -> str:
+    """Nodes numbered from 1, unless they have numbers."""
+    numbers = np.arange(len(points)) + 1 if numbers is None else numbers
+    return _lines(["%d", *[_REAL] * points.shape[1]], numbers, points)
 
 
 def element_lines(cells: Indices, first: int = 1) -> str:
@@ -33,9 +34,10 @@ def element_lines(cells: Indices, first: int = 1) -> str:
     return _lines(["%d"] * (1 + cells.shape[1]), np.arange(len(cells)) + first, cells + 1)
 
 
-def fixed_lines(fixed: Mask) -> str:
+def fixed_lines(fixed: Mask, numbers: Indices | None = None) -> str:
     """A line of node and direction for each entry of (node, axis) that is held."""
-    return _lines(["%d", "%d"], np.argwhere(fixed) + 1)
+    row, axis = np.nonzero(fixed)
+    return _lines(["%d", "%d"], row + 1 if numbers is None else numbers[row], axis + 1)
 
 
 def force_lines(forces: Array, numbers: Indices | None = None) -> str:

@@ -20,6 +20,7 @@ from ..command.folder import printed
 from ..command.outages import Seconds
 from ..fem.cracks import ProgramName
 from ..fracture.geometries import Geometry, Samples
+from ..fracture.samples import medians
 from .decks import Filled, PartDeck
 
 if TYPE_CHECKING:
@@ -73,8 +74,7 @@ class FromDeck(Geometry):
         used = [name for name in variables if name in self.names() or self.deck.mentions(name)]
         ready._scales = {name: self._scale(name, inputs.units.get(name)) for name in used}
         ready._random = any(name in inputs.names for name in used)
-        medians = inputs.to_physical(np.zeros((1, inputs.dimension)))
-        ready._medians = {name: np.asarray(value).item() for name, value in medians.items()}
+        ready._medians = {name: np.asarray(value).item() for name, value in medians(inputs).items()}
         with about("geometry"):
             ready._code = self.program.fingerprint()
             steps = len(ready.filled(ready._medians).body.analysis.steps)

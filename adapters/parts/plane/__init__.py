@@ -1,0 +1,1 @@
+"""A crack in an uncracked plane deck."""

@@ -1,0 +1,84 @@
+"""From a filled deck to its table, each part of which is solved only if it is stored nowhere."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from fracrel.arrays import Array
+from fracrel.solver import RunAll
+
+from ...calculix.loads import carried_over
+from ..decks import Filled
+from ..stored import remembered
+from .site import Pair, Site, site_of
+from .stresses import PathStress
+from .table import Table, at_one_size, tabulate
+from .weights import CrackedRuns, Weights
+
+REVISION = 1
+"""Raised when a change here changes the tables."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """A table, and what a study says of its site."""
+
+    table: Table
+    severs: bool
+    obstacle: str
+    mirror: float
+    carried: Mapping[int, str]
+
+
+@dataclass(frozen=True)
+class Placed:
+    """A crack's place in a filled deck."""
+
+    filled: Filled
+    mouth: Pair
+    direction: Pair | None
+    face_pressure: tuple[float, ...] | None
+
+    @property
+    def site(self) -> Site:
+        return site_of(self.filled, self.mouth, self.direction)
+
+    def stress(self) -> PathStress:
+        """By one run of the uncracked deck."""
+
+        def solve() -> PathStress:
+            return PathStress.of(self.site, self.filled.stresses(self.site.supports.suffice))
+
+        return PathStress(**self._remembered("stress", (), solve))
+
+    def solved(self, run_all: RunAll, points: int, only: float | None = None) -> Solved:
+        """At so many points, or at `only` one size."""
+        site, stress = self.site, self.stress()
+        if self.face_pressure:
+            stress = replace(stress, tension=stress.tension + np.c_[list(self.face_pressure)])
+
+        def weights(sizes: Array) -> Sequence[Weights]:
+            runs = CrackedRuns(site, self.filled.program)
+            return [Weights.of(run) for run in run_all(runs, [{"a": a} for a in sizes.tolist()])]
+
+        def solve() -> Table:
+            if only is None:
+                return tabulate(site, stress, weights, points)
+            return at_one_size(site, stress, weights, only)
+
+        table = Table(stress, **self._remembered("k", (self.face_pressure, points, only), solve))
+        carried = carried_over(self.filled.body.analysis)
+        return Solved(table, site.severs, site.obstacle, site.mirror, carried)
+
+    def _remembered(self, name: str, more: object, solve: Callable[[], object]) -> dict[str, Any]:
+        """The numbers and arrays of what is solved."""
+
+        def plain() -> dict[str, object]:
+            own = vars(solve()).items()
+            return {k: np.asarray(v).tolist() for k, v in own if isinstance(v, np.ndarray | float)}
+
+        about = REVISION, self.filled.digest, self.mouth, self.direction, more
+        found = remembered(name, about, plain)
+        return {key: np.array(v) if isinstance(v, list) else v for key, v in found.items()}
