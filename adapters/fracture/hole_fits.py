@@ -9,7 +9,6 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fracrel.arrays import Array
 
@@ -39,17 +38,25 @@ def _fits(c: Array, r: Real, b: Real, cracks: int, least_k: float) -> tuple[Arra
     x, k = short_of_one(c / (b - r)), np.clip(r / b, least_k, _NARROWEST)
     ligament = 1 / k - 1
     modelled = np.minimum(np.maximum(x, c / (r * ligament)), LONGEST)
-    powers = np.ones((5, 3, *modelled.shape))
-    powers[1, 0], powers[1, 1], powers[1, 2] = 1 / (1 + modelled * ligament), k, modelled
-    for degree in 2, 3, 4:
-        powers[degree] = powers[degree - 1] * powers[1]
-    exponents, coefficients = _table()
-    terms = powers[exponents[0], 0] * powers[exponents[1], 1] * powers[exponents[2], 2]
-    fits = np.tensordot(coefficients[cracks - 1], terms, 1)
+    terms = _terms(1 / (1 + modelled * ligament), k, modelled)
+    fits = (_coefficients()[cracks - 1] @ terms.reshape(len(terms), -1)).reshape(4, *x.shape)
     return fits[0] / ((1 - r / b) * np.sqrt(1 - x)), fits[1:]
 
 
+def _terms(near: Array, k: Real, x: Array) -> Array:
+    """The products of powers in the order of the file, each degree made from the one before."""
+    terms, start, end = np.empty((_coefficients().shape[-1], *x.shape)), 0, 1
+    terms[0] = 1
+    for degree in 1, 2, 3, 4:
+        lower, start = terms[start:end], end
+        for factor, part in (near, lower), (k, lower[-degree:]), (x, lower[-1:]):
+            np.multiply(factor, part, out=terms[end : end + len(part)])
+            end += len(part)
+    return terms
+
+
 @cache
-def _table() -> tuple[NDArray[np.intp], Array]:
-    columns = np.loadtxt(Path(__file__).with_suffix(".csv"), delimiter=",", skiprows=1).T
-    return columns[:3].astype(np.intp), columns[3:].reshape(2, 4, -1)
+def _coefficients() -> Array:
+    """As (cracks, fits, terms)."""
+    rows = np.loadtxt(Path(__file__).with_suffix(".csv"), delimiter=",", skiprows=1)
+    return rows.T[3:].reshape(2, 4, -1)
