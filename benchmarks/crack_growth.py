@@ -18,7 +18,7 @@ from fracrel.case import load_case
 from fracrel_adapters.damage_tolerance import DamageTolerance
 
 LIVES, CHECKED = 50_000, 200
-PARTS = ("welded-cylinder",)
+PARTS = ("loaded-hole", "welded-cylinder")
 PARIS = {"law": "paris", "c": 1e-11, "m": 3}
 ALLOY = {"c": 6.35e-10, "n": 2.5, "p": 1, "q": 1, "kc": 35.16}
 NASGRO = ALLOY | {"law": "nasgro", "dk0": 0.8, "cth_positive": 2.2, "alpha": 2, "smax_ratio": 0.3}

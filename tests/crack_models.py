@@ -16,6 +16,7 @@ PLATE = {"kind": "centre", "a": 0.005, "width": 0.1}
 SURFACE = {"kind": "surface", "a": 0.001, "c": 0.002, "thickness": 0.01, "width": 0.1}
 SPECIMEN = {"a": 0.012, "width": 0.05, "thickness": 0.01}
 PIPE = {"a": 0.002, "inner_radius": 0.1, "thickness": 0.01}
+AT_HOLE = SURFACE | {"radius": 0.01}
 GEOMETRIES = {
     geometry["kind"]: geometry
     for geometry in (
@@ -28,6 +29,10 @@ GEOMETRIES = {
         SURFACE,
         SURFACE | {"kind": "corner"},
         SURFACE | {"kind": "embedded"},
+        AT_HOLE | {"kind": "hole-corner"},
+        AT_HOLE | {"kind": "hole-bore"},
+        AT_HOLE | {"kind": "lug-corner", "c": 0.001},
+        PLATE | {"kind": "lug", "radius": 0.02},
         PIPE | {"kind": "axial-surface", "face": "outside", "c": 0.004},
         PIPE | {"kind": "circumferential-surface", "face": "inside", "c": 0.004},
         PIPE | {"kind": "axial-through"},

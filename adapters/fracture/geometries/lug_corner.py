@@ -12,8 +12,7 @@ from .lug import InLug, Lug
 
 
 class LugCorner(AtHole, InLug):
-    """K in a strip under bypass stress, times a through crack's K in the lug over that in the
-    strip."""
+    """K is that in an open strip, times a through crack's K in the lug over that in the strip."""
 
     kind: str = "lug-corner"
     width: Size
@@ -25,3 +24,8 @@ class LugCorner(AtHole, InLug):
         y = tension(a, c, self.thickness(x), r) * self._alone(x, size) * self._fitted_width(x, size)
         through = hole_fits.strip(length, r, self._half_width(x), self.cracks)[0]
         return self._with_pin(x, y * np.sqrt(np.pi * a) / through, length)
+
+    def describe(self) -> dict[str, str]:
+        described = super().describe()
+        unchecked = "; unchecked for one crack, as the solid models had two" * (self.cracks == 1)
+        return described | {"geometry": described["geometry"] + unchecked}

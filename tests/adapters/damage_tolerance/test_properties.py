@@ -18,6 +18,8 @@ MPA = st.integers(-80, 80)
 
 def load(geometry, amount):
     """About `amount` MPa, as the geometry takes it."""
+    if "lug" in geometry["kind"]:
+        return {"bearing": 2 * amount}
     return {"force": amount * 5e-5} if "specimen" in geometry["kind"] else {"stress": amount}
 
 
@@ -70,7 +72,7 @@ def test_after_a_breakthrough_the_back_face_counts():
 @EVERY
 def test_changing_units_changes_nothing(geometry):
     ((name, amount),) = load(geometry, 100).items()
-    written = f"{amount / 6.894757293168} ksi" if name == "stress" else f"{amount * 1e3} kN"
+    written = f"{amount / 6.894757293168} ksi" if name != "force" else f"{amount * 1e3} kN"
     inches = {k: f"{v / 0.0254} in" if isinstance(v, float) else v for k, v in geometry.items()}
     law = WALKER | {"c": 1e-7 / 1000**1.5, "rate_unit": "mm/cycle", "k_unit": "N/mm^1.5"}
     ours = to_failure(geometry, {name: amount, "ratio": 0.1}).run({})

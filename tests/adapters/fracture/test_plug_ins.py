@@ -68,6 +68,7 @@ def test_the_built_in_geometries_keep_the_contract(geometry):
 
 def _loaded(geometry):
     name = "force" if "specimen" in geometry["kind"] else "stress"
+    name = "bearing" if "lug" in geometry["kind"] else name
     ends = {"final_size": None, "assessment": {"curve": "toughness", "toughness": 50}}
     return {"loading": {name: 1, "ratio": 0}} | ends
 
