@@ -101,22 +101,30 @@ class Profile(Settings):
     @cached_property
     def _columns(self) -> tuple[_Column, _Column]:
         """The depths and the stresses; of a polynomial, its x at a depth of 1 and its terms."""
+        in_shares = self.depth_unit in _SHARES
+        depth_unit = None if in_shares else self.depth_unit
         if self.polynomial is not None:
-            step = _listed([1.0], self.depth_unit, "m", "depth_unit")
+            step = _listed([1.0], depth_unit, "m", "depth_unit")
             terms = _listed([*self.polynomial], self.stress_unit, "MPa", "stress_unit")
             return replace(step, values=1 / step.values), terms
         if self.file is None:
-            depths = _listed(self.depths or [], self.depth_unit, "m", "depths")
+            depths = _listed(self.depths or [], depth_unit, "m", "depths")
+            # In inches or in metres, lengths would pass for shares of the wall.
+            if not (depths.measured or in_shares or np.isclose(depths.values, 1).any()):
+                raise InputError(
+                    "depths with no unit are x/t and end at 1; for lengths give depth_unit, such "
+                    'as "mm", or to stop short of the wall give depth_unit = "x/t"'
+                )
             return _ordered(
                 depths, _listed(self.stresses or [], self.stress_unit, "MPa", "stresses")
             )
         table = read_table(self.file, expect=(*_DEPTHS, "stress"))
         depth, stress = self._chosen(table)
-        depths = _filed(table, depth, self.depth_unit, "m")
+        depths = _filed(table, depth, depth_unit, "m")
         stresses = _filed(table, stress, self.stress_unit, "MPa")
         with about(table.name):
-            shares = any(name in table and table.position(name) == depth for name in _SHARES)
-            if depths.measured == shares:
+            in_shares |= any(name in table and table.position(name) == depth for name in _SHARES)
+            if depths.measured == in_shares:
                 raise InputError(
                     'head the depths "x/t", with no unit, or give their unit, as in "x [mm]" '
                     "or as depth_unit"

@@ -46,7 +46,7 @@ class AxialThrough(Cylinder, Pierced):
         return {**super().outside(x, size), text: self._length(x, size)[0] > _LONGEST}
 
     def describe(self) -> dict[str, str]:
-        name = "axial through crack in a cylinder (Erdogan–Kibler)"
+        name = "axial through crack in a cylinder (Erdogan–Kibler; the mean K through the wall)"
         return {"geometry": name, "reference stress": "1.2·MT·Pm, after Folias"} | self._described()
 
     def _length(self, x: Samples, size: Array) -> Array:

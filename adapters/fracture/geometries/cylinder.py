@@ -16,6 +16,7 @@ from . import Amounts, Flags, Intensities, Real, Samples, Size
 from .base import WIDE
 from .elliptical import TIPS, Shaped
 from .open_crack import OpenCrack
+from .pierced import Piercing
 from .profiled import Profiled
 from .surface import bending_ratio, tension
 
@@ -75,7 +76,7 @@ class Cylinder(Profiled):
         return float(self.face_pressure)
 
 
-class InWall(Cylinder, OpenCrack, Shaped):
+class InWall(Cylinder, OpenCrack, Shaped, Piercing):
     """A semi-elliptical crack in one `face`, which takes the plate's weight functions."""
 
     face: Literal["inside", "outside"]
@@ -87,6 +88,10 @@ class InWall(Cylinder, OpenCrack, Shaped):
 
     def _outside_weights(self, x: Samples, size: Array) -> Flags:
         return {}
+
+    def _described(self) -> dict[str, str]:
+        onward = {"breakthrough": "goes on as a through crack of the same length"}
+        return super()._described() | ({} if self.breakthrough == "fail" else onward)
 
     def _on_faces(self) -> float:
         return float(self.face_pressure and self.face == "inside")

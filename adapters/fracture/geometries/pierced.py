@@ -1,11 +1,22 @@
-"""The base of cracks right through a wall, across which their profiles run."""
+"""The bases of cracks that pass through a wall, and of those that have passed through it."""
+
+from typing import Literal
 
 from fracrel.arrays import Array
 
 from ..profiles import Profile
-from . import Intensities, Real, Samples, Size
+from . import Geometry, Intensities, Real, Samples, Size
 from .base import worked_out
 from .profiled import Profiled
+
+
+class Piercing(Geometry):
+    """A crack that may go on as its `through_wall` once its depth has reached the far face."""
+
+    breakthrough: Literal["fail", "continue"] = "fail"
+
+    def after_breakthrough(self) -> Geometry | None:
+        return None if self.breakthrough == "fail" else self.through_wall()
 
 
 class Pierced(Profiled):

@@ -2,6 +2,7 @@
 
 import re
 from abc import abstractmethod
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, ClassVar, Self
 
@@ -56,6 +57,8 @@ class Profiled(Geometry):
                 raise InputError(f"profiles.{name}: name it with letters, digits and _")
             if name.lower() in (*self.plain_loads, *Loading.model_fields):
                 raise InputError(f"profiles.{name}: loading uses that word; choose another name")
+            if not profile.absolute and self.wall(defaultdict(float)) is None:
+                raise InputError(f"profiles.{name}: its depths are x/W; give width, or depth_unit")
             if profile.two_sided and not self._takes_two_sides:
                 raise InputError(
                     f"profiles.{name}: x runs from the cracked face, so none is below 0"
@@ -96,11 +99,6 @@ class Profiled(Geometry):
     def prepared(self, inputs: "Inputs") -> Self:
         ready, x = super().prepared(inputs), medians(inputs)
         for name, profile in self._profiles.items():
-            if self.wall(x) is None and not profile.absolute:
-                raise InputError(
-                    f"geometry.profiles.{name}: its depths are shares of the width, and there is "
-                    "none; give width, or depth_unit"
-                )
             depth, reach = np.max(self._depth(x, self.initial(x))), np.max(self._reach(x, profile))
             if depth > reach * (1 + ROUNDING):
                 raise InputError(
@@ -132,7 +130,8 @@ class Profiled(Geometry):
 
     def _described(self) -> dict[str, str]:
         """What `describe` adds for the keys of this class."""
-        return {"stress profiles": ", ".join(self._profiles)} if self.profiles else {}
+        named = (name + " (in x/t)" * (not each.absolute) for name, each in self._profiles.items())
+        return {"stress profiles": ", ".join(named)} if self.profiles else {}
 
     @property
     def _profiles(self) -> Mapping[str, Profile]:

@@ -1,7 +1,5 @@
 """A semi-elliptical crack in a plate's surface."""
 
-from typing import Literal
-
 import numpy as np
 
 from fracrel.arrays import Array
@@ -11,18 +9,17 @@ from . import Flags, Geometry, Intensities, Real, Samples
 from .centre import CentreCrack
 from .elliptical import TIPS, ellipse, finite_width, roundness
 from .open_crack import InPlate
-from .pierced import Pierced
+from .pierced import Pierced, Piercing
 
 
 class PiercedPlate(Pierced, CentreCrack):
     """What a surface crack becomes once it has passed through."""
 
 
-class Surface(InPlate):
+class Surface(InPlate, Piercing):
     """Of depth a and length 2c. Positive bending pulls the cracked face."""
 
     kind: str = "surface"
-    breakthrough: Literal["fail", "continue"] = "fail"
 
     _name, _spans = "surface", (1, 2)
 
@@ -45,9 +42,6 @@ class Surface(InPlate):
         deep = self._beyond("a/t is above 0.8 in bending")
         bent = {deep: depth > 0.8, between: (depth > 0.6) & (aspect < 0.15)}
         return {**super().outside_under(x, size), "bending": bent}
-
-    def after_breakthrough(self) -> Geometry | None:
-        return None if self.breakthrough == "fail" else self.through_wall()
 
     def through_wall(self) -> Geometry:
         return PiercedPlate.in_place_of(self)

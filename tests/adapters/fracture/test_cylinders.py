@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from crack_models import model
 from pytest import approx
 from scipy.optimize import linprog
 
@@ -43,7 +44,23 @@ def moment(stress, radius=0.25):
 @each_crack
 def test_each_keeps_the_contract(crack):
     profiles = {"own": {"polynomial": [1, -6, 6]}}
-    check_geometry(sif(crack | {"profiles": profiles}, own=1).geometry)
+    onward = {"breakthrough": "continue"} if "c" in crack else {}
+    check_geometry(sif(crack | onward | {"profiles": profiles}, own=1).geometry)
+
+
+@pytest.mark.parametrize("way", ["axial", "circumferential"])
+def test_a_breakthrough_goes_on_as_the_through_crack_of_the_same_length(way):
+    def life(geometry):
+        loading, assessment = {"pressure": 4, "ratio": 0}, {"curve": "toughness", "toughness": 150}
+        return model(
+            geometry=geometry, loading=loading, assessment=assessment, final_size=None
+        ).life()
+
+    surface = IN_WALL | {"kind": f"{way}-surface", "c": 0.01}
+    first = life(surface)
+    second = life(PIPE | {"kind": f"{way}-through", "a": first.path["c"][-1]})
+    whole = life(surface | {"breakthrough": "continue"})
+    assert first.mode == "breakthrough" and whole.cycles == approx(first.cycles + second.cycles)
 
 
 @each_crack

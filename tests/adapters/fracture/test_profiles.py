@@ -176,6 +176,7 @@ def test_lr_comes_from_the_force_and_the_moment_of_a_primary_profile_alone():
         ("x/t,shape\n0,1\n0.4,0.2\n1,0.5\n", {}, "100 MPa"),
         ("x/t [%],shape [%]\n0,100\n40,20\n100,50\n", {}, "100 MPa"),
         ("0 100\n4 20\n10 50\n", {"depth_unit": "mm", "stress_unit": "MPa"}, 1),
+        ("0 1\n0.4 0.2\n1 0.5\n", {"depth_unit": "x/t"}, "100 MPa"),
         ("x_mm,hoop_MPa,axial_MPa\n0,100,1\n4,20,1\n10,50,1\n", {"column": "hoop"}, 1),
     ],
 )
@@ -205,7 +206,8 @@ def test_a_random_wall_and_amplitude_act_sample_by_sample(seed):
         ({}, "give polynomial or depths or file"),
         ({"depths": [0, 1]}, "go together"),
         ({"depths": [0, 1], "stresses": [1]}, "2 depths, but 1 stresses"),
-        ({"depths": [0, 5, 10], "stresses": [1, 2, 3]}, "x/t, which cannot be 10"),
+        ({"depths": [0, 1, 10], "stresses": [1, 2, 3]}, "x/t, which cannot be 10"),
+        ({"depths": [0, 0.25, 0.75], "stresses": [1, 2, 3]}, "x/t and end at 1"),
         ({"depths": [0.1, 1], "stresses": [1, 2]}, "must run from 0"),
         ({"depths": [-1, 1], "stresses": [1, 2]}, "none is below 0"),
         ({"depths": [0, 0.6, 0.5, 1], "stresses": [1, 2, 3, 4]}, "in order"),
@@ -236,12 +238,16 @@ def test_a_doubtful_file_is_refused(tmp_path, text, message):
 def test_a_profile_is_never_dropped():
     with pytest.raises(InputError, match="no load uses it"):
         model(geometry=PLATE | {"profiles": {"own": SQUARE}})
+    with pytest.raises(InputError, match="give width"):
+        sif({"kind": "edge", "a": 0.002}, SQUARE)
     with pytest.raises(InputError, match="not for finite elements"):
         sif(PLATE | {"kind": "fem-surface"}, SQUARE)
 
 
 def test_growth_past_the_end_of_a_table_is_counted():
-    geometry = PLATE | {"profiles": {"own": {"depths": [0, 0.5], "stresses": [1, 1]}}}
+    geometry = PLATE | {
+        "profiles": {"own": {"depths": [0, 0.5], "stresses": [1, 1], "depth_unit": "x/t"}}
+    }
 
     def warnings(final_size, **settings):
         loading = {"own": 100, "ratio": 0}
