@@ -20,6 +20,7 @@ from ...fracture.geometries.specimens import BendSpecimen
 from ...fracture.geometries.surface import Surface
 from ...fracture.geometries.through import ThroughCrack
 from ...fracture.loads.state import Load
+from ...fracture.samples import medians
 from ..cracks import Crack, unverified
 from .tabulated import Aspects, Depths, Tabulated
 
@@ -88,9 +89,8 @@ class FemBendSpecimen(_Plane, BendSpecimen):
     _median: float = PrivateAttr(4.0)
 
     def prepared(self, inputs: "Inputs") -> Self:
-        medians = inputs.to_physical(np.zeros((1, inputs.dimension)))
         ready = self.model_copy()
-        ready._median = round(np.asarray(self.slenderness(medians)).item(), 6)
+        ready._median = round(np.asarray(self.slenderness(medians(inputs))).item(), 6)
         return super(FemBendSpecimen, ready).prepared(inputs)
 
     @property

@@ -238,6 +238,8 @@ def test_a_doubtful_file_is_refused(tmp_path, text, message):
 def test_a_profile_is_never_dropped():
     with pytest.raises(InputError, match="no load uses it"):
         model(geometry=PLATE | {"profiles": {"own": SQUARE}})
+    with pytest.raises(InputError, match="no load uses it"):
+        sif(PLATE, SQUARE, stress=1)
     with pytest.raises(InputError, match="give width"):
         sif({"kind": "edge", "a": 0.002}, SQUARE)
     with pytest.raises(InputError, match="not for finite elements"):
