@@ -57,7 +57,7 @@ class Profiled(Geometry):
                 raise InputError(f"profiles.{name}: name it with letters, digits and _")
             if name.lower() in (*self.plain_loads, *Loading.model_fields):
                 raise InputError(f"profiles.{name}: loading uses that word; choose another name")
-            if not profile.absolute and self.wall(defaultdict(float)) is None:
+            if not profile.absolute and self.wall(defaultdict(lambda: np.ones(1))) is None:
                 raise InputError(f"profiles.{name}: its depths are x/W; give width, or depth_unit")
             if profile.two_sided and not self._takes_two_sides:
                 raise InputError(
