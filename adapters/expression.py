@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
+from pydantic import model_validator
 
 from fracrel.adapter import Adapter
 from fracrel.arrays import Array
 from fracrel.errors import InputError, suggest
-from fracrel.outcomes import Answer, Outcomes
-from fracrel.reading.expressions import Formula
+from fracrel.margins import Margins, Rule
+from fracrel.outcomes import Answer, Outcomes, as_outcomes
+from fracrel.reading.limit_states import Formulas, LimitState
 
 from .unitless import refuse_units
 
@@ -18,9 +20,19 @@ if TYPE_CHECKING:
 
 
 class Expression(Adapter):
-    """G as a formula in the variables, in bare numbers."""
+    """G, or a table of named margins, as formulas in the variables, in bare numbers."""
 
-    g: Formula
+    g: Formulas
+    fails: str | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self.margin_rule()
+        return self
+
+    @property
+    def _limit_state(self) -> LimitState:
+        return LimitState.of(self.g, self.fails)
 
     @property
     def cheap(self) -> bool:
@@ -29,16 +41,27 @@ class Expression(Adapter):
     def bind(self, inputs: "Inputs") -> Self:
         refuse_units(inputs, "expression")
         known = [*inputs.names, *inputs.constants]
-        for name in self.g.names:
-            if name not in known:
-                raise InputError(f"g: there is no variable '{name}'; {suggest(name, known)}")
+        for key, formula in self._limit_state.formulas.items():
+            for name in formula.names:
+                if name not in known:
+                    raise InputError(
+                        f"{key}: there is no variable '{name}'; {suggest(name, known)}"
+                    )
         return self
 
+    def as_guide(self, inputs: "Inputs") -> "Inputs":
+        return inputs.bare([*inputs.names, *inputs.constants])
+
+    def margin_rule(self) -> Rule | None:
+        return self._limit_state.rule
+
     def run(self, x: Mapping[str, float]) -> Answer:
-        return float(self.g(x))
+        answer: Answer = self._limit_state(x)
+        return answer
 
     def run_many(self, x: Mapping[str, Array]) -> Outcomes:
-        return Outcomes(self.g(x) + np.zeros_like(next(iter(x.values()))))
+        g, count = self._limit_state(x), len(next(iter(x.values())))
+        return as_outcomes(g if isinstance(g, Margins) else np.broadcast_to(g, count), count)
 
     def describe(self) -> Mapping[str, str]:
-        return {"G": " ".join(self.g.text.split())}
+        return self._limit_state.describe()

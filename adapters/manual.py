@@ -1,8 +1,13 @@
 """A solver that fracrel may not launch."""
 
 from collections.abc import Mapping
+from typing import Self
+
+from pydantic import model_validator
 
 from fracrel.adapter import Adapter
+from fracrel.errors import InputError
+from fracrel.margins import Rule
 from fracrel.outcomes import Answer, Crash
 
 
@@ -10,10 +15,22 @@ class Manual(Adapter):
     """A solver that you run yourself, through `fracrel ask` and `fracrel tell`.
 
     `model` names the program, its version and the deck. Stored runs belong to that text, so change
-    it when the model changes.
+    it when the model changes. With `margins`, a run gives each of those in place of G.
     """
 
     model: str = "unnamed"
+    margins: tuple[str, ...] | None = None
+    fails: str | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.margins is None and self.fails is not None:
+            raise InputError('fails: it joins named margins, so add margins = ["...", "..."]')
+        self.margin_rule()
+        return self
+
+    def margin_rule(self) -> Rule | None:
+        return None if self.margins is None else Rule(self.margins, self.fails)
 
     @property
     def launchable(self) -> bool:

@@ -8,10 +8,10 @@ import numpy as np
 from fracrel.adapter import Adapter
 from fracrel.arrays import Array
 from fracrel.errors import InputError
-from fracrel.outcomes import Answer, Outcome, Outcomes
+from fracrel.outcomes import Answer, Outcomes, as_outcomes, one_run
 from fracrel.reading.validation import about
 from fracrel.settings import File, Function, NoEffect
-from fracrel.solver.functions.by_name import call, check_names
+from fracrel.solver.functions.by_name import call, check_names, taken
 
 from .unitless import refuse_units
 
@@ -44,21 +44,17 @@ class Python(Adapter):
 
     def run(self, x: Mapping[str, float]) -> Answer:
         if self.vectorised:
-            one = self.run_many({name: np.array([value]) for name, value in x.items()})
-            outputs = {name: np.ravel(values)[0] for name, values in one.outputs.items()}
-            warnings = tuple(text for text, mask in one.warnings.items() if np.any(mask))
-            return Outcome(float(one.g[0]), outputs, warnings)
+            return one_run(self.run_many({name: np.array([value]) for name, value in x.items()}))
         answer: Answer = call(self.function, self._positional, x)
         return answer
 
     def run_many(self, x: Mapping[str, Array]) -> Outcomes:
         # The function may change its arguments in place.
         answer = call(self.function, self._positional, {n: np.array(v) for n, v in x.items()})
-        many = answer if isinstance(answer, Outcomes) else Outcomes(answer)
-        g, count = np.asanyarray(many.g), len(next(iter(x.values())))
-        if g.shape != (count,) or g.dtype.kind not in "fiuO":
-            raise InputError(f"it gave {g.dtype} of shape {g.shape}, not {count} values of G")
-        return Outcomes(np.ma.filled(g.astype(float), np.nan), many.outputs, many.warnings)
+        return as_outcomes(answer, len(next(iter(x.values()))))
+
+    def as_guide(self, inputs: "Inputs") -> "Inputs":
+        return inputs.bare(taken(self.function, [*inputs.names, *inputs.constants]))
 
     def describe(self) -> Mapping[str, str]:
         return {"function": self.function.name}
@@ -66,9 +62,15 @@ class Python(Adapter):
     def _check_vectorised(self, inputs: "Inputs") -> None:
         """A function that mixes its points, as a forgotten `axis` does, would give a wrong pf."""
         x = inputs.to_physical(np.sin(np.outer([1, 2, 3], 1 + np.arange(inputs.dimension))))
+
+        def values(rows: list[int]) -> Array:
+            many = self.run_many({name: column[rows] for name, column in x.items()})
+            return np.array(
+                [many.outputs[key] for key in many.rule.outputs] if many.rule else many.g
+            )
+
         try:
-            together = self.run_many(x).g
-            apart = [self.run_many({n: v[[k]] for n, v in x.items()}).g[0] for k in range(3)]
+            together, apart = values([0, 1, 2]), np.hstack([values([k]) for k in range(3)])
         except (InputError, TypeError, ValueError) as error:
             raise InputError(
                 f"vectorised: {self.function.name}() does not work on arrays: {error}"

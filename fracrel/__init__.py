@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         Uniform,
         Weibull,
     )
+    from .margins import Margins
     from .outcomes import FAILED, SAFE, Crash, Outcome
     from .result import Result
     from .study.curves import Curve
@@ -54,6 +55,7 @@ __all__ = [
     "InputError",
     "Inputs",
     "LogNormal",
+    "Margins",
     "Normal",
     "Outage",
     "Outcome",
@@ -78,6 +80,7 @@ __all__ = [
 # Names load on first use, so that the command line starts without numpy and scipy.
 _HOMES = {
     "errors": ("FracrelError", "InputError", "Outage", "SolverError"),
+    "margins": ("Margins",),
     "outcomes": ("FAILED", "SAFE", "Crash", "Outcome"),
     "inputs": ("Inputs",),
     "inputs.data": ("Cdf", "Exceedance", "Histogram", "Samples", "Table"),

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 from pydantic import BaseModel
 
 from .errors import InputError
-from .reading.validation import Key, dotted
+from .reading.validation import Key, Source, dotted, validate
 from .settings import Setting, Settings, bare_unit
 from .settings.identity import settings_digest
 from .solver import Solver
@@ -22,6 +22,11 @@ class Adapter(Settings, Solver):
     def lacks(cls) -> str | None:
         """What this machine lacks to run the adapter, and how to get it."""
         return None
+
+    @classmethod
+    def from_table(cls, table: Mapping[str, Any], source: Source, key: str) -> "Adapter":
+        """The solver that a case file describes under the heading `key`."""
+        return validate(cls, table, source, key)
 
     def bind(self, inputs: "Inputs") -> Self:
         """A copy in which each setting has found its variable, and the scale of its unit."""

@@ -18,9 +18,11 @@ from .case import Case, load_case
 from .charts import Chart
 from .errors import FracrelError, InputError
 from .inputs import Inputs
-from .outcomes import Answer, Crash, Outcome, as_outcome
+from .margins import Margins
+from .outcomes import Answer, Crash, Outcome, as_outcome, as_outcomes, one_run
 from .settings import Setting
 from .solver import Solver
+from .study.margins import Combiner
 from .workers.job import prepare, show
 from .workers.pool import Pool
 
@@ -99,6 +101,9 @@ class _Trial:
             crash = outcome.g.reason if isinstance(outcome.g, Crash) else ""
             if crash and (x is self.points[0] or crash.startswith("the solver returned")):
                 return f"at {show(x)}: {crash}"
+        combiner = Combiner()
+        for outcome in self.outcomes:
+            combiner.check(outcome.rule, isinstance(outcome.g, float))
         if changed := [name for name in before if before[name] != after[name]]:
             return f"a run changed {' and '.join(changed)}"
         warnings = {text for outcome in self.outcomes for text in outcome.warnings}
@@ -146,14 +151,16 @@ class _Trial:
 
     def vectorises(self) -> str | None:
         x = self.job.inputs.to_physical(self.u)
-        g = np.asarray(self.solver.run_many(x).g)
-        if g.shape != (_POINTS,):
-            return f"run_many gave g of shape {g.shape} for {_POINTS} points"
+        many = self.solver.run_many(x)
+        if not isinstance(many.g, Margins) and np.shape(many.g) != (_POINTS,):
+            return f"run_many gave g of shape {np.shape(many.g)} for {_POINTS} points"
         if any(
             (x[name] != kept).any() for name, kept in self.job.inputs.to_physical(self.u).items()
         ):
             return "run_many changed the arrays that it was given"
-        faults = (self._differs(k, as_outcome(g[k]), "from run_many") for k in range(_POINTS))
+        many = as_outcomes(many, _POINTS)
+        runs = (as_outcome(one_run(many, k)) for k in range(_POINTS))
+        faults = (self._differs(k, run, "from run_many") for k, run in enumerate(runs))
         return next(filter(None, faults), None)
 
     def describes(self) -> str | None:
@@ -171,9 +178,17 @@ class _Trial:
 
     def _differs(self, index: int, outcome: Outcome, how: str) -> str | None:
         first = self.outcomes[index]
-        if np.isclose(outcome.number, first.number, _SAME, 1e-12, equal_nan=True):
-            return None
-        return f"at {show(self.points[index])} it gave {first.g!r}, but {outcome.g!r} {how}"
+        where = f"at {show(self.points[index])} it gave"
+        if not _same(outcome.number, first.number):
+            return f"{where} {first.g!r}, but {outcome.g!r} {how}"
+        for key in first.rule.outputs if first.rule else ():
+            if not _same(now := outcome.reading(key), then := first.reading(key)):
+                return f"{where} {key} = {then!r}, but {now!r} {how}"
+        return None
+
+
+def _same(one: float, other: float) -> bool:
+    return bool(np.isclose(one, other, _SAME, 1e-12, equal_nan=True))
 
 
 class _Elsewhere(Solver):
@@ -187,7 +202,8 @@ class _Elsewhere(Solver):
 
     def run(self, x: Mapping[str, float]) -> Answer:
         with tempfile.TemporaryDirectory() as folder, chdir(folder):
-            return Outcome(as_outcome(self.solver.run(x)).g, {"fingerprint": self.fingerprint()})
+            outcome = as_outcome(self.solver.run(x))
+            return replace(outcome, outputs={**outcome.outputs, "fingerprint": self.fingerprint()})
 
 
 def _surroundings() -> dict[str, object]:

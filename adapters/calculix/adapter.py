@@ -33,6 +33,7 @@ _FOR_A_GEOMETRY = ("loading", "toughness", "modulus", "poisson", "refined")
 _FOR_A_DECK = (
     "outputs",
     "g",
+    "fails",
     "mesh",
     "files",
     "values",
@@ -82,7 +83,7 @@ class Calculix(Templated, CrackAdapter):
         if self.deck and not (self.outputs and self.g):
             raise InputError("a deck needs outputs, and g, a formula of them")
         for name, place in self.outputs.items():
-            if self.g and name in self.g.names and getattr(place, "pick", None) == "all":
+            if name in self.limit_state.names and getattr(place, "pick", None) == "all":
                 raise InputError(f"g: '{name}' is a list; pick one of its values")
         names = ["job.inp", *list(self.deck)[1:], *self.files, *([INCLUDE] if self.mesh else [])]
         for name in names[1:]:
@@ -107,7 +108,8 @@ class Calculix(Templated, CrackAdapter):
     def describe(self) -> Mapping[str, str]:
         if self.g is None:
             return {"code": "CalculiX", **self._method()}
-        described = {"code": "CalculiX", "deck": next(iter(self.deck)), "G": self.g.text}
+        described = {"code": "CalculiX", "deck": next(iter(self.deck))}
+        described |= self.limit_state.describe()
         accepted = "; ".join(self.accept_warnings)
         return described | ({"accepted warnings": accepted} if accepted else {})
 

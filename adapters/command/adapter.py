@@ -7,6 +7,7 @@ from typing import Annotated, Self
 from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 
 from fracrel.errors import InputError, suggest
+from fracrel.margins import Margins
 from fracrel.outcomes import FAILED, SAFE, Crash, Outcome, Sign
 from fracrel.reading.validation import Source
 from fracrel.settings import Added, NoEffect
@@ -68,7 +69,7 @@ class Command(Templated):
                 raise InputError(f"'{name}' is both a template and a side file")
         if self.stdin is not None and self.stdin not in inputs:
             raise InputError(f"stdin: no input is '{self.stdin}'; {suggest(self.stdin, inputs)}")
-        for name in self.g.names if self.g else ():
+        for name in self.limit_state.names:
             if name in self.outputs and self.outputs[name].pick == "all":
                 raise InputError(f"g: '{name}' is a list; pick one of its values")
         return self
@@ -81,7 +82,7 @@ class Command(Templated):
         return self.outputs
 
     def describe(self) -> Mapping[str, str]:
-        return {"command": self.command.text, **({"G": self.g.text} if self.g else {})}
+        return {"command": self.command.text, **self.limit_state.describe()}
 
     def misreadings(self) -> Sequence[str]:
         sources = [
@@ -174,11 +175,12 @@ class Command(Templated):
                     raise Unreadable(f"output '{name}': {error}") from None
         return outputs
 
-    def _g(self, known: Mapping[str, object], sign: Sign | None) -> float | Sign:
+    def _g(self, known: Mapping[str, object], sign: Sign | None) -> float | Sign | Margins:
         if sign is not None:
-            formed = self.g is not None and known.keys() >= set(self.g.names)
-            if sign is SAFE and self.g and formed and self.g(known) <= 0:
-                raise Unreadable(f"the program said that it is safe, but g = {self.g(known):g}")
+            formed = self.g is not None and known.keys() >= self.limit_state.names
+            if sign is SAFE and formed and float(g := self.limit_state(known)) <= 0:
+                shown = g if isinstance(g, Margins) else f"{g:g}"
+                raise Unreadable(f"the program said that it is safe, but g = {shown}")
             return sign
         if self.g is None:
             raise Unreadable("the program said neither that it failed nor that it is safe")

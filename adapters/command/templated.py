@@ -4,10 +4,11 @@ import math
 from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, Annotated, Self
 
-from pydantic import Field, JsonValue, PrivateAttr
+from pydantic import Field, JsonValue, PrivateAttr, model_validator
 
 from fracrel.errors import InputError, suggest
-from fracrel.reading.expressions import Formula
+from fracrel.margins import Margins, Rule
+from fracrel.reading.limit_states import Formulas, LimitState
 from fracrel.reading.validation import about
 from fracrel.settings import NoEffect
 from fracrel.units import check, factor
@@ -27,9 +28,22 @@ class Templated(Job):
     values: dict[str, JsonValue] = Field(default_factory=dict)
     units: dict[str, str] = Field(default_factory=dict)
     output_units: Annotated[dict[str, str], NoEffect] = Field(default_factory=dict)
-    g: Formula | None = None
+    g: Formulas | None = None
+    fails: str | None = None
 
     _scales: dict[str, float] = PrivateAttr(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _joins_its_margins(self) -> Self:
+        self.margin_rule()
+        return self
+
+    @property
+    def limit_state(self) -> LimitState:
+        return LimitState.of(self.g, self.fails)
+
+    def margin_rule(self) -> Rule | None:
+        return self.limit_state.rule
 
     def needs(self) -> Mapping[str, set[str]]:
         """The names that each template uses."""
@@ -40,10 +54,17 @@ class Templated(Job):
         return ()
 
     def output_unit(self, output: str) -> str | None:
+        if self.margin_rule() and output in self.limit_state.formulas:
+            return self._formula_unit(output)
         return self.output_units.get(output) or super().output_unit(output)
 
     def g_unit(self) -> str | None:
-        return (self.g and self.output_units.get(self.g.text.strip())) or super().g_unit()
+        return self._formula_unit("g") or super().g_unit()
+
+    def _formula_unit(self, key: str) -> str | None:
+        """Known where the formula is one output alone."""
+        formula = self.limit_state.formulas.get(key)
+        return self.output_units.get(formula.text.strip()) if formula else None
 
     def bind(self, inputs: "Inputs") -> Self:
         variables = [*inputs.names, *inputs.constants]
@@ -56,7 +77,8 @@ class Templated(Job):
                 raise InputError(f"outputs: '{name}' is also an input; give it another name")
         for subject, names in self.needs().items():
             _require(subject, names, known)
-        _require("g", self.g.names if self.g else (), [*known, *self.output_names()])
+        for key, formula in self.limit_state.formulas.items():
+            _require(key, formula.names, [*known, *self.output_names()])
         for name in self.units.keys() & set(self.output_names()):
             raise InputError(f"units: '{name}' is an output; state its unit under output_units")
         _require("units", self.units, variables)
@@ -80,12 +102,12 @@ class Templated(Job):
         """The names and values of one run."""
         return {**{name: x[name] * self._scales.get(name, 1.0) for name in x}, **self.values}
 
-    def margin(self, known: Mapping[str, object]) -> float:
+    def margin(self, known: Mapping[str, object]) -> float | Margins:
         """The value of `g`, from the inputs and outputs."""
-        assert self.g is not None
-        value: float = self.g(known)
-        if math.isnan(value):
-            raise Unreadable(f"g = {self.g.text} is undefined for these outputs")
+        for key, formula in self.limit_state.formulas.items():
+            if math.isnan(formula(known)):
+                raise Unreadable(f"{key} = {formula.text} is undefined for these outputs")
+        value: float | Margins = self.limit_state(known)
         return value
 
 

@@ -3,14 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Annotated, Literal, Self, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args
 
 import numpy as np
 from pydantic import Field, PrivateAttr, model_validator
 
+from fracrel.adapter import Adapter
 from fracrel.charts import Chart
 from fracrel.errors import InputError, SolverError
 from fracrel.outcomes import Outcome, Outcomes
+from fracrel.reading.validation import Source, spelled, under
 from fracrel.settings import Added, Setting
 from fracrel.solver import Solver
 
@@ -30,6 +32,7 @@ from .inspections import AnyInspection
 from .integrate import integrate
 from .leaks import Leak, Sequel, check_leaks, only
 from .life import Life
+from .sites import Sites
 from .thinning import EXACT, PILOTS, thinned
 
 if TYPE_CHECKING:
@@ -63,6 +66,20 @@ class DamageTolerance(BatchAdapter):
     answers_revision = 2
 
     _pilots: Samples | None = PrivateAttr(None)
+
+    if not TYPE_CHECKING:
+
+        def __new__(cls, **settings):
+            return (
+                Sites.sharing(cls, settings, None) if "sites" in settings else super().__new__(cls)
+            )
+
+    @classmethod
+    def from_table(cls, table: Mapping[str, Any], source: Source, key: str) -> Adapter:
+        if not any(spelled(word, ["sites"]) for word in table):
+            return super().from_table(table, source, key)
+        with under(key):
+            return Sites.sharing(cls, table, source)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

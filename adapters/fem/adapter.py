@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, Annotated, Self, TypeAlias
 import numpy as np
 from pydantic import model_validator
 
+from fracrel import plugins
 from fracrel.adapter import Adapter
 from fracrel.arrays import Array
 from fracrel.charts import Chart, Series
 from fracrel.errors import InputError
 from fracrel.outcomes import FAILED, Crash, Outcome, Output
 from fracrel.settings import Folder, Measured, NoEffect, Setting
+from fracrel.solver import Solver
 
 from ..fracture.geometries.centre import Centre
 from ..fracture.geometries.surface import Surface
@@ -73,6 +75,12 @@ class CrackAdapter(Adapter):
 
     def fingerprint(self) -> str:
         return f"{super().fingerprint()} mesh {REVISION}"
+
+    def handbook_model(self) -> Solver | None:
+        if self.geometry is None:
+            return None
+        shared = {key: getattr(self, key) for key in ("geometry", "loading", "toughness")}
+        return plugins.adapter("sif")(**shared)
 
     def g_unit(self) -> str | None:
         return super().g_unit() if self.geometry is None else UNITS["K"]

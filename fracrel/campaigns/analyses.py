@@ -99,6 +99,7 @@ class PointAnalyser:
             progress=self._progress,
             label=label,
             batch=self.batch,
+            guide=setup.guide,
             **setup.options,
         )
 

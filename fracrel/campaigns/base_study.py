@@ -17,6 +17,7 @@ from ..reading.validation import Source, choose, keys_of, spelled, validate
 from ..settings import bare_unit
 from ..settings.text import declared_unit
 from ..solver import Solver
+from ..study.guide import AnyGuide
 
 Key: TypeAlias = tuple[str, ...]
 """A place in a study, such as ("variables", "s", "mean")."""
@@ -33,6 +34,7 @@ class Setup:
     inputs: Inputs
     method: Method
     options: Mapping[str, Any]
+    guide: AnyGuide | None = None
 
 
 class BaseStudy(ABC):

@@ -17,6 +17,9 @@ class CaseStudy(BaseStudy):
     def __init__(self, case: Case, title: str, setup: Setup, infers_units: bool) -> None:
         super().__init__(title, setup)
         self._case, self.source, self.infers_units = case, case.source, infers_units
+        # An adapter may hand settings on to its parts, as to several crack sites.
+        written = [key for key in case.data["solver"] if not spelled(key, ["adapter"])]
+        self._settings += [key for key in written if not spelled(key, self._settings)]
 
     def current(self, key: Key) -> object:
         found: Any = self._case.data

@@ -47,6 +47,7 @@ def cells(answer: Run | Result | Search | Exception, taken: Sequence[str]) -> di
         row |= _estimate("pf", answer.pf, answer.interval)
         row |= {"beta": answer.beta, "crashes": answer.crashes}
         row |= {f"pf {label}": variant.pf for label, variant in answer.variants.items()}
+        row |= {f"pf {name}": margin["pf"] for name, margin in answer.margins.items()}
         warnings = verdict(answer).warnings
     return row | {"status": OK if answer.converged else UNCONVERGED, "message": "\n".join(warnings)}
 

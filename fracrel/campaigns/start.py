@@ -25,7 +25,7 @@ Study: TypeAlias = Case | str | os.PathLike[str] | Solver | Callable[..., Any]
 
 _DEFAULTS = {"seed": 0, "tolerance": 0.1, "max_calls": None, "on_crash": "fail"}
 _OPTIONS = ["method", "label", "store", "workers", "executor", "progress"]
-_OPTIONS += ["retry_crashes", "rerun_old"]
+_OPTIONS += ["retry_crashes", "rerun_old", "guide"]
 _MOST_FAULTS = 10
 
 
@@ -169,4 +169,6 @@ def _setup(solver: Any, inputs: Inputs, options: Mapping[str, Any], plan: Plan) 
         seed = whole_number("seed", own["seed"], 0)
         return Setup(solver, inputs, methods.named("auto")(), own | {"seed": seed})
     method, seed, calls = checked_options(inputs, options.get("method", "auto"), **own)
-    return Setup(solver, inputs, method, own | {"seed": seed, "max_calls": calls})
+    return Setup(
+        solver, inputs, method, own | {"seed": seed, "max_calls": calls}, options.get("guide")
+    )

@@ -1,6 +1,5 @@
 """Case files: a whole study in TOML, checked before any run."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from os import PathLike
@@ -22,6 +21,7 @@ from ..reading.validation import (
     keys_of,
     known_keys,
     spelled,
+    under,
     validate,
 )
 from ..result import Result
@@ -30,12 +30,13 @@ from ..solver import working_in
 from ..study.crash_policy import OnCrash
 from ..study.curves import Curve
 from ..study.estimation import estimate
+from ..study.guide import AnyGuide, bound_guide
 from ..workers.cluster import Cluster
 from .document import read_document, with_values
 from .variables import build_inputs
 
 _TABLES: tuple[str, ...] = ("variables", "correlation", "solver", "method", "study")
-_TABLES += ("cluster", "curve", "campaign", "search")
+_TABLES += ("cluster", "curve", "campaign", "search", "guide")
 
 
 def _fraction(given: object) -> float:
@@ -132,7 +133,11 @@ def build_case(data: Mapping[str, Any], path: Path, store: Path | None = None) -
             options["executor"] = validate(Cluster, data["cluster"], source, "cluster")
         method = _method(data.get("method", {}), source)
         with working_in(store):
-            solver = _solver(data["solver"], source, inputs)
+            solver = _adapter(data["solver"], source, "solver")
+            with under("solver"):
+                solver = solver.bind(inputs)
+            if (guide := data.get("guide")) is not None:
+                options["guide"] = _guide(guide, solver, source, inputs)
         curve = validate(Curve, data["curve"], source, "curve") if "curve" in data else None
         if curve is not None:
             curve.request(solver)
@@ -145,8 +150,12 @@ def _top_level(data: Mapping[str, Any]) -> dict[str, Any]:
     data = known_keys(data, ("title", "units", *_TABLES))
     if isinstance(data.get("method"), str):
         data["method"] = {"name": data["method"]}
+    for key in ("solver", "study", "method"):
+        # A line at the end of a file falls under its last heading.
+        if isinstance(table := data.get(key), Mapping) and "guide" in table and "guide" not in data:
+            data["guide"], data[key] = _take(table, "guide")
     for key, value in data.items():
-        if key in _TABLES and not isinstance(value, Mapping):
+        if key in _TABLES and key != "guide" and not isinstance(value, Mapping):
             raise InputError(f"{key}: should be a table, under the heading [{key}]")
     if not isinstance(data.get("title", ""), str):
         raise InputError("title: should be text, in quotes")
@@ -178,15 +187,17 @@ def _method(table: Mapping[str, Any], source: Source) -> Method:
     return validate(kind, options, source, "method")
 
 
-def _solver(table: Mapping[str, Any], source: Source, inputs: Inputs) -> Adapter:
+def _adapter(table: Mapping[str, Any], source: Source, key: str) -> Adapter:
     name, settings = _take(table, "adapter")
-    with about("solver.adapter"):
+    with about(f"{key}.adapter"):
         if name is None:
             raise InputError(f"missing; choose from: {', '.join(plugins.adapter_names())}")
         kind = plugins.adapter(name, source)
-    solver = validate(kind, settings, source, "solver")
-    try:
-        return solver.bind(inputs)
-    except InputError as error:
-        keyed = re.sub(r"(?m)^(?=[\w.\[\]-]+: )", "solver.", str(error))
-        raise InputError(keyed if keyed.startswith("solver.") else f"solver: {keyed}") from None
+    return kind.from_table(settings, source, key)
+
+
+def _guide(given: Any, solver: Adapter, source: Source, inputs: Inputs) -> AnyGuide:
+    """It is bound here only to be checked: a campaign binds it to each point's inputs."""
+    guide: Any = _adapter(given, source, "guide") if isinstance(given, Mapping) else given
+    bound_guide(guide, solver, inputs)
+    return guide  # type: ignore[no-any-return]

@@ -46,7 +46,8 @@ def ask(
     write_csv(to or sys.stdout, question.header, question.rows)
     if (result := question.result) is None:
         points = f"{len(question.rows)} point{'s' * (len(question.rows) > 1)}"
-        note(f"{points} to run. Fill in {question.header[-1]}, then use `fracrel tell`.")
+        columns = ", ".join(question.header[-len(question.to_fill) :])
+        note(f"{points} to run. Fill in {columns}, then use `fracrel tell`.")
     else:
         verdict = "converged" if result.converged else "ended without converging"
         note(f"No more points: the study has {verdict}. `fracrel run` shows its result.")

@@ -3,6 +3,7 @@
 from ..reading.saving import strict_json
 from ..result import Result, wording
 from ..result.curves import curve_tables
+from ..result.margins import guide_sentence, margins_table
 from .display import say, table
 
 _MOST_INPUTS = 5
@@ -37,9 +38,11 @@ def show(result: Result) -> None:
         words = [f"{name} = {value}" for name, value in outputs.items() if isinstance(value, str)]
         if words and label != "medians":
             say(f"\n{label.capitalize()}: {', '.join(words)}")
-    for each in curve_tables(result):
+    for each in filter(None, (margins_table(result), *curve_tables(result))):
         say(f"\n{each.caption}")
         table(each.header, each.rows)
+    if sentence := guide_sentence(result):
+        say(f"\n{sentence}")
     verdict = wording.verdict(result)
     say(f"\n{verdict.headline}.")
     for warning in verdict.warnings:
@@ -55,7 +58,7 @@ def _answer(result: Result) -> dict[str, object]:
     fields = (
         "pf beta interval calls crashes converged method seed new_calls crash_share noise "
         "warnings design_points importance sensitivity units model outputs curves "
-        "input_units output_units g_unit unit_system"
+        "input_units output_units g_unit unit_system margins fails guide"
     )
     return {name: getattr(result, name) for name in fields.split()} | {
         "transitions": [vars(transition) for transition in result.transitions],

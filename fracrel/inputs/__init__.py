@@ -106,6 +106,12 @@ class Inputs:
         more.system = self.system
         return more
 
+    def bare(self, names: Sequence[str]) -> "Inputs":
+        """Some of these inputs, with no units and no correlation."""
+        some = Inputs({name: self._variables[name] for name in names})
+        some.units = {}
+        return some
+
     def to_physical(self, u: ArrayLike) -> dict[str, Array]:
         """Every input's values, constants included, at (..., d) standard normal points."""
         z = np.asarray(u, dtype=float)

@@ -2,13 +2,25 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, Protocol
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from ..arrays import Array, Mask, Vectorised
+from ..margins import Margins
+
+
+class Guide(Protocol):
+    """A cheap model of the same part, which may be wrong in any way."""
+
+    @property
+    def remaining(self) -> int:
+        """The calls that it has left. A method never asks for more."""
+
+    def __call__(self, u: Array) -> tuple[Array, Mapping[str, Array]]:
+        """Its G at (n, d) points, and its named margins if it has any. NaN is a crash."""
 
 
 class Problem(Protocol):
@@ -50,6 +62,9 @@ class Problem(Protocol):
     def on_crash(self) -> str:
         """What a crash says of G: "fail" that it is failed, "unknown" nothing."""
 
+    @property
+    def guide(self) -> Guide | None: ...
+
     def marginals(self, z: Array) -> Array:
         """The inputs' values at (n, d) normal scores. G is often simpler in them than in u."""
 
@@ -58,6 +73,12 @@ class Problem(Protocol):
 
     def crashed(self, u: Array) -> Mask:
         """Which of these points, all of them already run, ended in a crash."""
+
+    def margins(self, u: Array) -> Margins | None:
+        """The named margins at points already run, if there are any; NaN where a run gave none.
+
+        G is then their combination, each in a unit of its own.
+        """
 
     def sample(self, u: Array) -> Array:
         """The same for a sampler's bulk points, which a cheap solver does not store."""
@@ -83,6 +104,14 @@ class Failures:
 
 
 @dataclass(frozen=True)
+class Guidance:
+    """Whether a guide was followed to the end, and the share of pairs of runs that it ordered."""
+
+    used: bool
+    agreement: float
+
+
+@dataclass(frozen=True)
 class Estimate:
     """A method's answer."""
 
@@ -98,6 +127,8 @@ class Estimate:
     """The standard deviation of the noise in G at the boundary, if the method found any."""
     crash_share: float | None = None
     """The share of pf that turns on crashes, from a method that has itself allowed for them."""
+    margins: Mapping[str, "Estimate"] = field(default_factory=dict)
+    guidance: Guidance | None = None
 
 
 class Method(BaseModel):

@@ -61,6 +61,16 @@ def about(subject: object) -> Iterator[None]:
         raise InputError("\n".join(f"{subject}: {n}" for n in str(error).split("\n"))) from None
 
 
+@contextmanager
+def under(table: str) -> Iterator[None]:
+    """Put a table's name before the keys that any InputError names, or else before its text."""
+    try:
+        yield
+    except InputError as error:
+        keyed = re.sub(r"(?m)^(?=[\w.\[\]-]+: )", f"{table}.", str(error))
+        raise InputError(keyed if keyed.startswith(f"{table}.") else f"{table}: {keyed}") from None
+
+
 def keys_of(model: type[BaseModel]) -> list[str]:
     """The keys that a model takes."""
     return [field.alias or name for name, field in model.model_fields.items()]

@@ -26,9 +26,9 @@ def summary(runs: Sequence[Run], calls: int) -> list[Block]:
             f"{len(runs):,} of those runs one by one."
         )
     else:
-        signs = sum(isinstance(run.outcome.g, Sign) for run in runs)
-        valued = sum(math.isfinite(run.outcome.number) for run in runs)
-        crashed = len(runs) - signs - valued
+        valued = sum(math.isfinite(run.outcome.number) or bool(run.outcome.rule) for run in runs)
+        crashed = sum(isinstance(run.outcome.g, Crash) for run in runs)
+        signs = len(runs) - valued - crashed
         text = (
             f"Of {counted(len(runs), 'run')}, {valued or 'none'} gave a value, "
             f"{signs or 'none'} gave only a sign and {crashed or 'none'} crashed."

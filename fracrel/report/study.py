@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ..result import Result, plots
 from ..result.curves import curve_charts, curve_tables
+from ..result.margins import guide_sentence, margin_points, margins_table
 from ..result.wording import (
     Table,
     Verdict,
@@ -45,6 +46,7 @@ def study_page(record: StudyRecord, others: Sequence[StudyRecord] = ()) -> str:
     else:
         sections = [
             Section("", [verdict(result), variants_table(result), _SCOPE]),
+            Section("Margins", [margins_table(result), margin_points(result)]),
             Section("pf against a level", [*curve_charts(result), *curve_tables(result)]),
             _convergence(result, record),
             Section("Runs", [result.limit_state, *on_runs.summary(runs, result.calls)]),
@@ -86,6 +88,7 @@ def _convergence(result: Result, record: StudyRecord) -> Section:
         "Convergence",
         [
             f"The method is {result.method}." + (f" {asked}." if low < high else ""),
+            guide_sentence(result),
             plots.convergence(result),
             Table(["After calls", "Changed to", "Why"], changes),
         ],

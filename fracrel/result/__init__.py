@@ -70,6 +70,9 @@ class Result:
     unit_system: str | None = None
     beyond_data: Mapping[str, float] = field(default_factory=dict)
     probability_plots: Sequence[Chart] = ()
+    margins: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    fails: str | None = None
+    guide: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
         for item in fields(self):
@@ -159,6 +162,9 @@ _READERS: dict[str, Any] = {
     "outputs": lambda runs: {
         label: {name: float(v) if v in ("inf", "-inf", "nan") else v for name, v in run.items()}
         for label, run in runs.items()
+    },
+    "margins": lambda margins: {
+        name: {**margin, "interval": tuple(margin["interval"])} for name, margin in margins.items()
     },
     "limit_state": Chart.from_dict,
     **dict.fromkeys(("charts", "probability_plots"), lambda many: list(map(Chart.from_dict, many))),

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from ..arrays import Array
 from ..charts import Chart
+from ..margins import Rule
 from ..outcomes import Answer, Outcome, Outcomes
 
 if TYPE_CHECKING:
@@ -56,6 +57,18 @@ class Solver(ABC):
         A study asks after `bind`, and adds each to x as an independent uniform on (0, 1).
         """
         return ()
+
+    def margin_rule(self) -> Rule | None:
+        """Its named margins, if they are known before any run."""
+        return None
+
+    def handbook_model(self) -> "Solver | None":
+        """A handbook model of the same part, for `guide = "formula"`."""
+        return None
+
+    def as_guide(self, inputs: "Inputs") -> "Inputs":
+        """Those of a study's inputs that it takes, when it is the guide."""
+        return inputs
 
     def variants(self) -> Mapping[str, "Solver"]:
         """Other solvers to estimate alongside, by label, such as "without inspections".

@@ -60,6 +60,11 @@ class Plain(Solver):
         self._positional = check_names(self.function, self.name, names)
         return self
 
+    def as_guide(self, inputs: "Inputs") -> "Inputs":
+        from .functions.by_name import taken
+
+        return inputs.bare(taken(self.function, [*inputs.names, *inputs.constants]))
+
     def describe(self) -> Mapping[str, str]:
         return {"function": self.name}
 

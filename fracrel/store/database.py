@@ -98,10 +98,11 @@ class Store:
         """
         self._weigh(seconds)
         self.query(
-            "INSERT INTO runs (solver, point, g, crash, outputs, warnings, seconds, reading, retry)"
-            " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (solver, point) DO UPDATE SET"
+            "INSERT INTO runs"
+            " (solver, point, g, crash, outputs, warnings, rule, seconds, reading, retry)"
+            " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (solver, point) DO UPDATE SET"
             " g = excluded.g, crash = excluded.crash, outputs = excluded.outputs,"
-            " warnings = excluded.warnings, seconds = excluded.seconds,"
+            " warnings = excluded.warnings, rule = excluded.rule, seconds = excluded.seconds,"
             " reading = excluded.reading, retry = excluded.retry WHERE retry",
             *(solver, key, *to_row(outcome), seconds, reading, schema.DOUBTED * doubted),
         )

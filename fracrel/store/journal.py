@@ -13,7 +13,7 @@ from .database import Store
 from .schema import DOUBTED
 
 # A study that differs in nothing but its budget or its crash policy is the same one, continued.
-_IDENTITY = ("fingerprint", "inputs", "method", "options", "seed", "tolerance")
+_IDENTITY = ("fingerprint", "inputs", "method", "options", "seed", "tolerance", "guide")
 
 
 class Journal:
@@ -23,7 +23,7 @@ class Journal:
         self, store: Store, solver: int, label: str, description: Mapping[str, Any], batch: int
     ) -> None:
         self.store, self.solver = store, solver
-        identity = [description[name] for name in _IDENTITY]
+        identity = [description[name] for name in _IDENTITY if name in description]
         key = hashlib.sha256(json.dumps(identity).encode()).hexdigest()
         with store.transaction() as database:
             database.execute(

@@ -74,7 +74,8 @@ def count_runs(folder: str | os.PathLike[str]) -> dict[str, int]:
     """All the runs in a folder, those that gave only a sign, and the crashes."""
     with Store(folder, write=False) as store:
         counts = store.query(
-            "SELECT count(*), total(abs(g) = ?), count(crash) FROM runs WHERE retry != ?",
+            "SELECT count(*), total(abs(g) = ? AND rule IS NULL), count(crash) FROM runs"
+            " WHERE retry != ?",
             *(math.inf, DOUBTED),
         )
     return dict(zip(("runs", "signs", "crashes"), map(int, counts[0]), strict=True))

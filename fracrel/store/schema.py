@@ -53,6 +53,7 @@ MIGRATIONS: list[Sequence[str]] = [
     (
         "ALTER TABLE runs ADD COLUMN reading INTEGER NOT NULL DEFAULT 0",
         "ALTER TABLE solvers ADD COLUMN study_units TEXT",
+        "ALTER TABLE runs ADD COLUMN rule TEXT",
     ),
 ]
 

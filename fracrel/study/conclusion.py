@@ -11,13 +11,15 @@ from ..solver import Solver, working_in
 from ..solver.units import StudyUnits
 from ..workers.job import Point
 from .beyond_data import data_warnings, probability_plots, shares_beyond
+from .each_margin import margin_records, with_margins
 from .evaluator import Evaluator
 
 
 def conclude(
     evaluator: Evaluator, estimate: Estimate, method: str, seed: int, units: StudyUnits
 ) -> Result:
-    job, tally = evaluator.job, evaluator.tally
+    job, tally, guide = evaluator.job, evaluator.tally, evaluator.guide
+    estimate = with_margins(estimate, evaluator, seed)
     crash_share, shares = tally.shares(estimate, evaluator.rerun if evaluator.cheap else None)
     warnings = [*estimate.warnings, *tally.sentences(crash_share, shares)]
     low, high = map(float, estimate.interval)
@@ -34,6 +36,7 @@ def conclude(
     always = [text for text, runs in tally.warnings.items() if runs >= tally.runs - tally.crashes]
     if objections := job.solver.objections(always):
         warnings[:0], converged = objections, False
+    warnings += guide.warnings(estimate.guidance) if guide else []
     beyond = shares_beyond(estimate, job.inputs, seed)
     warnings += data_warnings(beyond, job.inputs)
     u, g = tally.remembered()
@@ -75,6 +78,9 @@ def conclude(
         charts=charts,
         beyond_data=beyond,
         probability_plots=probability_plots(job.inputs, insight["design_points"]),
+        margins=margin_records(estimate, job.inputs),
+        fails=evaluator.rule.text if evaluator.rule else None,
+        guide=guide.record(estimate.guidance) if guide else None,
         **insight,
     )
 

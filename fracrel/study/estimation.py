@@ -10,12 +10,12 @@ from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 from numbers import Real
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from .. import __version__, methods
-from ..errors import FracrelError, InputError, suggest
+from ..errors import FracrelError, InputError
 from ..inputs import Inputs
 from ..methods.discrete import check_discrete
 from ..methods.interface import Method
@@ -30,14 +30,14 @@ from ..workers import blas
 from ..workers.cluster import Cluster
 from ..workers.job import Job
 from .conclusion import conclude
+from .crash_policy import OnCrash, check_on_crash
 from .curves import Curve
 from .curves.readings import check_output
 from .curves.tracing import with_curve
 from .evaluator import Diverged, Evaluator
+from .guide import AnyGuide, Guide, guide_job
 from .runner import Pending, Runner, whole_number
 from .streaks import Retracted
-
-_POLICIES = ("fail", "stop")
 
 
 def estimate(
@@ -50,30 +50,34 @@ def estimate(
     max_calls: int | None = None,
     workers: int | None = None,
     store: str | os.PathLike[str] | None = None,
-    on_crash: Literal["fail", "stop"] = "fail",
+    on_crash: OnCrash = "fail",
     executor: Executor | Cluster | None = None,
     retry_crashes: bool = False,
     rerun_old: bool = False,
     progress: Callable[[Step], None] | None = None,
     label: str = "",
     curve: Curve | None = None,
+    guide: AnyGuide | None = None,
 ) -> Result:
     """The probability that G <= 0, with its 95% interval.
 
-    solver: an adapter, or a function of the inputs by name giving a number, FAILED or SAFE.
+    solver: an adapter, or a function of the inputs by name giving a number, a sign or Margins.
     method: a name, or a method object with its options.
     seed: None draws one, which the result records.
     tolerance: the relative half-width of the interval to reach.
     max_calls: the most runs that the result may rest on. A larger one continues a stored study.
     workers: how many runs go at once; in processes on this machine, unless there is an executor.
     store: a study folder. It keeps each run, so that the study resumes and others reuse its runs.
-    on_crash: "fail" counts a crashed run as FAILED, with a warning; "stop" raises SolverError.
+    on_crash: "fail" counts a crashed run as FAILED, with a warning; "stop" raises SolverError;
+        "unknown" takes it to say nothing of G.
     executor: any `concurrent.futures.Executor`, which is left running.
     retry_crashes: run the stored crashes again, once their cause is mended.
     rerun_old: make again the stored runs whose output an earlier release may have misread.
     progress: called after each run and each new estimate.
     label: what the store and the report call the study.
     curve: also trace pf against the level of one of the solver's outputs, such as the life.
+    guide: a cheap model of the part, on some or all of the inputs, that shows `active` where to
+        look. Its calls are not counted. "formula" serves for a built-in finite-element crack.
     """
     # Bad arguments are refused before any folder is made.
     checked_options(inputs, method, seed, tolerance, max_calls, on_crash)
@@ -91,6 +95,7 @@ def estimate(
             progress=progress,
             label=label,
             curve=curve,
+            guide=guide,
         )
 
 
@@ -109,6 +114,7 @@ def run_study(
     label: str = "",
     batch: int | None = None,
     curve: Curve | None = None,
+    guide: AnyGuide | None = None,
 ) -> Result:
     """`estimate` on a runner that studies share. A step asks for `batch` runs, or one a worker."""
     chosen, seed, max_calls = checked_options(inputs, method, seed, tolerance, max_calls, on_crash)
@@ -118,7 +124,7 @@ def run_study(
         raise InputError(f"curve must be fracrel.Curve(...), not a {type(curve).__name__}")
 
     def study(job: Job, variant: str | None) -> Result:
-        cheap = job.solver.cheap and runner.launches(job)
+        cheap = job.solver.cheap and runner.launches(job) and on_crash != "unknown"
         budget = max_calls or chosen.default_calls(job.inputs.dimension, cheap)
         shelf = runner.shelf(job)
         record = UnitRecord(runner.store, shelf, job.solver, job.inputs)
@@ -136,6 +142,9 @@ def run_study(
             "variant": variant,
             "versions": versions(),
         }
+        model = None if guide is None else guide_job(guide, job)
+        if model is not None:
+            description["guide"] = model.fingerprint
         if retry_crashes:
             runner.store.retry_crashes(shelf)
         journal = Journal(runner.store, shelf, str(label), description, batch or runner.workers)
@@ -146,7 +155,10 @@ def run_study(
                 progress(replace(step, phase=f"{variant}: {step.phase}") if variant else step)
 
         def evaluator() -> Evaluator:
-            return Evaluator(runner, job, journal, float(tolerance), budget, on_crash, listener)
+            fresh = None if model is None else Guide(model, runner.check)
+            return Evaluator(
+                runner, job, journal, float(tolerance), budget, on_crash, listener, fresh
+            )
 
         try:
             result = _solve(evaluator, record, chosen, seed, curve, max_calls)
@@ -237,8 +249,7 @@ def checked_options(
     check_discrete(method.name, inputs)
     if not isinstance(tolerance, Real) or not 0 < float(tolerance) < 1:
         raise InputError(f"tolerance must lie between 0 and 1 (0.1 is 10%), not {tolerance!r}")
-    if on_crash not in _POLICIES:
-        raise InputError(f"unknown on_crash {on_crash!r}; {suggest(str(on_crash), _POLICIES)}")
+    check_on_crash(on_crash, method.name)
     return (
         method,
         secrets.randbits(31) if seed is None else whole_number("seed", seed, 0),

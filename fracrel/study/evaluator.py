@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array, Mask
+from ..margins import Margins, Rule
 from ..outcomes import Crash, Outcome, Outcomes
 from ..result import Step, Transition
 from ..store import reuse
@@ -14,10 +15,13 @@ from ..store.rows import Run
 from ..workers import blas
 from ..workers.job import Job, Point
 from .crash_policy import CrashPolicy
+from .guide import Guide
+from .margins import Combiner
 from .runner import Runner
 from .tally import Tally
 
 _CHUNK = 4096
+_MOST_REMEMBERED = 50_000  # runs whose margins are held in memory
 
 
 class Diverged(Exception):
@@ -37,11 +41,12 @@ class Evaluator:
         budget: int,
         on_crash: str,
         listener: Callable[[Step], None],
+        guide: Guide | None = None,
     ) -> None:
         self.runner, self.job, self.journal = runner, job, journal
         self.dimension, self.tolerance = job.inputs.dimension, tolerance
         self.cheap = job.solver.cheap and runner.launches(job)
-        self.on_crash = on_crash
+        self.on_crash, self.guide = on_crash, guide
         self.tally = Tally(on_crash)
         self.new_calls = 0
         self.history: list[Step] = []
@@ -53,6 +58,8 @@ class Evaluator:
         self._origin_is_free = True
         self._where: dict[int, Array] = {}
         self._crashed: set[bytes] = set()
+        self._combiner = Combiner()
+        self._with_margins: dict[bytes, Outcome] = {}
         self._earlier: tuple[Array, Array] | None = None
         self._step = Step(0, "starting", None, None)
 
@@ -68,6 +75,11 @@ class Evaluator:
     def mixing(self) -> Array:
         return self.job.inputs.mixing
 
+    @property
+    def rule(self) -> Rule | None:
+        """That of the named margins, once a run has given any."""
+        return self._combiner.rule
+
     @cached_property
     def jumps(self) -> Mapping[int, Array]:
         variables = enumerate(self.job.inputs.distributions.values())
@@ -77,7 +89,7 @@ class Evaluator:
         return self.job.inputs.marginals(z)
 
     def __call__(self, u: Array) -> Array:
-        return self._stored(self._charge(u))
+        return self._joined(*self._stored(self._charge(u)))
 
     def sample(self, u: Array) -> Array:
         # Where every input is discrete, most points repeat, and the store knows their answers.
@@ -99,6 +111,16 @@ class Evaluator:
     def crashed(self, u: Array) -> Mask:
         return np.array([row.tobytes() in self._crashed for row in u], bool)
 
+    def margins(self, u: Array) -> Margins | None:
+        if self.rule is None:
+            return None
+        runs = [self._with_margins.get(row.tobytes(), Outcome(np.nan)) for row in u]
+        return self._combiner.margins(runs)
+
+    def with_margins(self) -> Array:
+        """The points whose margins are remembered."""
+        return np.array([np.frombuffer(row) for row in self._with_margins])
+
     def earlier(self) -> tuple[Array, Array]:
         if self._earlier is None:
             store, inputs, journal = self.runner.store, self.job.inputs, self.journal
@@ -109,7 +131,7 @@ class Evaluator:
             points = [store.runs("WHERE id = ?", run)[0].x for run in ids[: self.remaining]]
             self.remaining -= len(points)
             u = reuse.locate(inputs, points)[0]
-            self._earlier = u, self._fetch(u, points, chosen=False)
+            self._earlier = u, self._joined(u, self._fetch(u, points, chosen=False))
         return self._earlier[0].copy(), self._earlier[1].copy()
 
     def progress(
@@ -164,16 +186,30 @@ class Evaluator:
         self.remaining -= len(u) - free
         return u
 
-    def _stored(self, u: Array) -> Array:
+    def _joined(self, u: Array, runs: Sequence[Outcome]) -> Array:
+        """G as a method sees it. Margins are scaled by their slopes, which one run cannot show."""
+        if self._combiner.unscaled and len(u) == 1 and self.remaining > self.dimension:
+            steps, more = self._stored(self._charge(u + np.eye(self.dimension)))
+            self._combiner.of_runs(np.vstack([u, steps]), [*runs, *more])
+        g = self._combiner.of_runs(u, runs)
+        return np.where(np.isnan(g), -np.inf, g)
+
+    def _count(self, u: Array, outcome: Outcome, bulk: bool = False) -> None:
+        self.tally.add(u, outcome, bulk)
+        self._combiner.check(outcome.rule, isinstance(outcome.g, float))
+        if outcome.rule is not None and len(self._with_margins) < _MOST_REMEMBERED:
+            self._with_margins[u.tobytes()] = outcome
+
+    def _stored(self, u: Array) -> tuple[Array, list[Outcome]]:
         """The medians go with the first batch, so that they keep no worker waiting."""
         extra = int(self.medians is None)
         u = np.vstack([np.zeros((extra, self.dimension)), u])
         points = self.job.points(u) if len(u) else []
         for index in np.flatnonzero(~u.any(axis=1)):
             points[index] = self.job.medians
-        return self._fetch(u, points, chosen=True)[extra:]
+        return u[extra:], self._fetch(u, points, chosen=True)[extra:]
 
-    def _fetch(self, u: Array, points: Sequence[Point], chosen: bool) -> Array:
+    def _fetch(self, u: Array, points: Sequence[Point], chosen: bool) -> list[Outcome]:
         self._policy.expect(len(np.unique(u, axis=0)), chosen)
         ended: set[int] = set()
 
@@ -191,12 +227,12 @@ class Evaluator:
             if run.id not in self._where:
                 self._where[run.id] = row
                 self.journal.used.append(run.id)
-                self.tally.add(row, run.outcome)
+                self._count(row, run.outcome)
         if chosen and self.medians is None:
             self.medians = runs[0]
         g = np.array([run.outcome.number for run in runs])
         self._crashed.update(row.tobytes() for row in u[np.isnan(g)])
-        return np.where(np.isnan(g), -np.inf, g)
+        return [run.outcome for run in runs]
 
     def _before_launch(self, stored: list[Run]) -> None:
         journal = self.journal
@@ -223,8 +259,8 @@ class Evaluator:
 
         self.runner.execute([(self.job, x) for x in points], keep, ended)
         for index, row in enumerate(u):
-            self.tally.add(row, outcomes[index], bulk=True)
-        return np.array([outcomes[index].number for index in range(len(u))])
+            self._count(row, outcomes[index], bulk=True)
+        return self._combiner.of_runs(u, [outcomes[index] for index in range(len(u))])
 
     def _vectorised(self, u: Array) -> Array:
         self.runner.check()
@@ -239,7 +275,7 @@ class Evaluator:
             self.tally.reasons[crash.reason] += 1
         self.tally.add_many(outcomes)
         self._announce(self.calls)
-        return outcomes.g
+        return self._combiner.of_bulk(u, outcomes)
 
     def _announce(self, calls: int) -> None:
         self.journal.step = Step(calls, self._step.phase, self._step.pf, self._step.interval)

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,7 +12,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..outcomes import Outcome, Outcomes
+from ..margins import Margins
+from ..outcomes import Outcome, Outcomes, as_outcomes
 from ..solver import Solver, working_in
 from ..solver.plain_function import Plain
 from ..solver.stopping import Stop
@@ -32,14 +34,18 @@ def prepare(
     stop: Stop | None = None,
 ) -> "Job":
     """Check a solver or a plain function against its inputs."""
-    if isinstance(solver, type) and issubclass(solver, Solver):
-        raise InputError(f"the solver must be an instance: write {solver.__name__}(...)")
     with working_in(folder):
-        bound = (solver if isinstance(solver, Solver) else Plain(solver)).bind(inputs)
+        bound = as_solver(solver).bind(inputs)
     uniforms = bound.uniforms()
     return Job(
         bound, inputs.with_uniforms(uniforms) if uniforms else inputs, folder, stop or Stop()
     )
+
+
+def as_solver(given: Solver | Callable[..., Any]) -> Solver:
+    if isinstance(given, type) and issubclass(given, Solver):
+        raise InputError(f"the solver must be an instance: write {given.__name__}(...)")
+    return given if isinstance(given, Solver) else Plain(given)
 
 
 class Job:
@@ -89,20 +95,22 @@ class Job:
         try:
             with working_in(self.folder):
                 found = self.solver.run_many(self.inputs.to_physical(u))
+            if isinstance(found.g, Margins):
+                found = as_outcomes(found, len(u))
         except NotImplementedError:
             raise
         except (Exception, SystemExit):
             if len(u) > 1:
                 return _joined([self.many(half) for half in np.array_split(u, 2)])
             outcome = self(self.points(u)[0])[0]
-            numbers = {name: v for name, v in outcome.outputs.items() if isinstance(v, float)}
             found = Outcomes(
                 np.array([outcome.number]),
-                {name: np.array([value]) for name, value in numbers.items()},
+                {name: np.array([outcome.reading(name)]) for name in outcome.outputs},
                 {text: np.ones(1, bool) for text in outcome.warnings},
+                outcome.rule,
             )
         masks = {text: np.broadcast_to(mask, len(u)) for text, mask in found.warnings.items()}
-        return Outcomes(np.broadcast_to(found.g, len(u)).astype(float), found.outputs, masks)
+        return replace(found, g=np.broadcast_to(found.g, len(u)).astype(float), warnings=masks)
 
     @cached_property
     def parcel(self) -> Parcel:
@@ -123,6 +131,7 @@ def _joined(parts: list[Outcomes]) -> Outcomes:
         np.concatenate([part.g for part in parts]),
         join([part.outputs for part in parts], np.nan),
         join([part.warnings for part in parts], False),
+        next((part.rule for part in parts if part.rule), None),
     )
 
 

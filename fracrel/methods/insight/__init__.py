@@ -8,13 +8,13 @@ from fracrel.arrays import Array
 from fracrel.inputs import Inputs
 from fracrel.solver.units import StudyUnits
 
-from ..interface import Estimate
+from ..interface import Estimate, Failures
 from .importance import importance
 from .limit_state import Runs, limit_state
-from .regions import find_regions, on_steps, thinned
+from .regions import Region, find_regions, on_steps, thinned
 from .sensitivity import sensitivity
 
-__all__ = ["Runs", "explain"]
+__all__ = ["Runs", "design_point", "explain"]
 
 _MOST_POINTS = 40_000
 
@@ -23,8 +23,7 @@ def explain(
     estimate: Estimate, inputs: Inputs, runs: Runs | None = None, units: StudyUnits | None = None
 ) -> dict[str, Any]:
     """The fields of a `Result` that follow from an estimate, with no solver call."""
-    failures = thinned(estimate.failures, _MOST_POINTS) if 0 < estimate.pf < 1 else None
-    regions = [on_steps(region, inputs) for region in find_regions(estimate, failures)]
+    failures, regions = _regions(estimate, inputs)
     shares = importance(regions, inputs)
     units = units or StudyUnits(inputs=inputs.units)
     chart = limit_state(estimate.surrogate, failures, regions, shares, inputs, runs, units)
@@ -40,6 +39,17 @@ def explain(
         "units": dict(inputs.units),
         "limit_state": chart,
     }
+
+
+def design_point(estimate: Estimate, inputs: Inputs) -> dict[str, float] | None:
+    """That of the largest failure region, if any was found."""
+    regions = _regions(estimate, inputs)[1]
+    return _physical(regions[0].point, inputs) if regions else None
+
+
+def _regions(estimate: Estimate, inputs: Inputs) -> tuple[Failures | None, list[Region]]:
+    failures = thinned(estimate.failures, _MOST_POINTS) if 0 < estimate.pf < 1 else None
+    return failures, [on_steps(region, inputs) for region in find_regions(estimate, failures)]
 
 
 def _physical(point: Array, inputs: Inputs) -> dict[str, float]:

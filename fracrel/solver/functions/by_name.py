@@ -35,6 +35,16 @@ def check_names(function: Callable[..., Any], label: str, names: Sequence[str]) 
     return tuple(positional)
 
 
+def taken(function: Callable[..., Any], names: Sequence[str]) -> list[str]:
+    """Those of the names that a function has a parameter for."""
+    try:
+        parameters = inspect.signature(function).parameters
+    except (TypeError, ValueError):
+        return list(names)
+    takes_any = any(p.kind is p.VAR_KEYWORD for p in parameters.values())
+    return [name for name in names if takes_any or name in parameters]
+
+
 def call(function: Callable[..., Any], positional: Sequence[str], x: Mapping[str, Any]) -> Any:
     """The function's answer at x, given what `check_names` found."""
     named = dict(x)

@@ -21,7 +21,7 @@ _MOST_EARLIER = 200
 class _AtLevel:
     """The study's problem, with a limit state made from the output."""
 
-    cheap = False
+    cheap, guide = False, None
 
     def __init__(self, readings: Readings, g: Callable[[Array], Array]) -> None:
         self._readings, self._g, self._study = readings, g, readings.evaluator
@@ -49,6 +49,9 @@ class _AtLevel:
 
     def crashed(self, u: Array) -> Mask:
         return self._readings.crashed(u)
+
+    def margins(self, u: Array) -> None:
+        """An output is one margin."""
 
     def sample(self, u: Array) -> Array:
         return self(u)

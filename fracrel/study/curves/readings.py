@@ -22,6 +22,12 @@ _MOST_REUSED = 300
 def check_output(output: str, medians: Outcome) -> None:
     """Refuse an output that the run at the medians lacks. "g" is the limit state itself."""
     numbers = [name for name, value in medians.outputs.items() if isinstance(value, float)]
+    numbers += medians.rule.outputs if medians.rule else []
+    if output == "g" and medians.rule is not None and output not in numbers:
+        raise InputError(
+            "curve.output: margins in unlike units have no common level; choose from: "
+            + ", ".join(medians.rule.outputs)
+        )
     if output not in (*numbers, "g"):
         raise InputError(
             f"curve.output: the solver gives no number named '{output}' at the medians; "
@@ -90,5 +96,6 @@ class Readings:
         return np.asarray(values)
 
     def _read(self, outcome: Outcome) -> float:
-        value = outcome.number if self._is_g else outcome.outputs.get(self._output)
-        return value if isinstance(value, float) and not isinstance(outcome.g, Crash) else math.nan
+        if self._is_g or isinstance(outcome.g, Crash):
+            return outcome.number
+        return outcome.reading(self._output)

@@ -8,6 +8,7 @@ from typing import Any
 
 from fracrel.errors import InputError
 from fracrel.inputs import Inputs
+from fracrel.margins import PREFIX
 from fracrel.methods.interface import Method
 from fracrel.reading.tables import read_table
 from fracrel.result import Result
@@ -18,25 +19,28 @@ from fracrel.store.rows import point_key
 from ..estimation import run_study
 from ..runner import Pending, Runner
 from .columns import own_column
+from .margin_columns import known_rule
 
 
 @dataclass(frozen=True)
 class Question:
-    """A table with an empty column for G. It has no rows once there is a result."""
+    """A table with an empty column for G, or for each margin. With a result, it has no rows."""
 
     header: list[str]
     rows: list[list[object]]
     result: Result | None
-    g_column: str
+    to_fill: list[str]
 
     def check_replaces(self, file: Path) -> None:
         """Refuse to write over anything but an earlier question whose answers have been told."""
         if not file.stat().st_size:
             return
-        label, g = self.header[0], self.g_column
+        label = self.header[0]
         try:
-            table = read_table(file, expect=(label, g), unfinished=True)
-            filled = {n for n, a in zip(table.values(label), table.texts(g), strict=True) if a}
+            table = read_table(file, expect=(label, *self.to_fill), unfinished=True)
+            answers = [n for n in table.names if n in self.to_fill or n.startswith(PREFIX)]
+            rows = zip(table.values(label), *map(table.texts, answers or self.to_fill), strict=True)
+            filled = {number for number, *cells in rows if any(cells)}
         except InputError:
             raise InputError(
                 f"{file} is not a table from `fracrel ask`; use another name"
@@ -62,6 +66,8 @@ def ask(
     with Runner(store, launch=False) as runner:
         job = runner.prepare(solver, inputs)
         names, shelf = list(job.medians), runner.shelf(job)
+        rule = known_rule(job.solver, runner.store, shelf)
+        to_fill = rule.outputs if rule else [own_column("g", names)]
         try:
             result = run_study(runner, solver, inputs, method, batch=count, **options)
         except Pending as pending:
@@ -72,8 +78,8 @@ def ask(
                     found = database.execute(
                         "SELECT id FROM asked WHERE solver = ? AND point = ?", key
                     )
-                    rows.append([found.fetchone()[0], *(x[name] for name in names), None])
-    units, g = StudyUnits.of(job.solver, job.inputs), own_column("g", names)
+                    rows.append([*found.fetchone(), *map(x.get, names), *[None] * len(to_fill)])
+    units = StudyUnits.of(job.solver, job.inputs).with_outputs(job.solver, to_fill)
     headings = [with_unit(name, units.inputs.get(name)) for name in names]
-    header = [own_column("point", names), *headings, units.heading(g, units.g)]
-    return Question(header, rows, result, g)
+    headings += [units.heading(n, units.outputs.get(n) if rule else units.g) for n in to_fill]
+    return Question([own_column("point", names), *headings], rows, result, to_fill)

@@ -52,6 +52,7 @@ def as_records(shelves: list[Shelf]) -> list[dict[str, Any]]:
             "x": run.x,
             "units": shelf.written,
             "g": _g(run),
+            **({"fails": run.outcome.rule.fails} if run.outcome.rule else {}),
             "reason": run.outcome.g.reason if isinstance(run.outcome.g, Crash) else None,
             "warnings": run.outcome.warnings,
             "seconds": run.seconds,
@@ -82,6 +83,8 @@ def as_table(shelves: list[Shelf]) -> tuple[list[str], list[list[object]]]:
             row = {own[name]: record[name] for name in ("run", "reason", "seconds")}
             row[units.heading(own["g"], units.g)] = units.convert(record["g"], units.g)
             row[own["warnings"]] = WARNINGS_APART.join(record["warnings"])
+            if record.get("fails"):
+                row[own["fails"]] = record["fails"]
             if len(shelves) > 1:
                 row[own["solver"]] = shelf.fingerprint[:12]
             row |= {with_unit(n, units.inputs.get(n)): value for n, value in record["x"].items()}
@@ -98,4 +101,4 @@ def as_table(shelves: list[Shelf]) -> tuple[list[str], list[list[object]]]:
 
 def _g(run: Run) -> float | str:
     g = run.outcome.g
-    return "CRASH" if isinstance(g, Crash) else g.name if isinstance(g, Sign) else g
+    return "CRASH" if isinstance(g, Crash) else g.name if isinstance(g, Sign) else float(g)

@@ -19,6 +19,7 @@ from fracrel.store.units import UnitRecord
 from ..runner import Runner
 from .answers import OWN_COLUMNS, read_outcomes
 from .columns import own_column
+from .margin_columns import known_rule
 from .matching import read_points
 
 
@@ -54,7 +55,8 @@ def tell(
         asked = {number: runs.decode(point) for number, point in rows}
         asked = {number: x for number, x in asked.items() if x.keys() == job.medians.keys()}
         record = UnitRecord(runs, shelf, job.solver, job.inputs)
-        outcomes, units = read_outcomes(table, list(job.medians), job.solver, record.units)
+        rule = known_rule(job.solver, runs, shelf)
+        outcomes, units = read_outcomes(table, list(job.medians), job.solver, record.units, rule)
         points = read_points(table, job, asked, units.inputs)
         usable = locate(job.inputs, [x for x, _ in points])[1]
         seen: set[str] = set()
@@ -78,7 +80,7 @@ def tell(
                 else:
                     mend = "remove one of the rows" if key in seen else "--replace overwrites it"
                     raise InputError(
-                        f"{table.where(row)}: this point already has G = {stored.outcome.g!r}; "
+                        f"{table.where(row)}: this point already has {_answer(stored.outcome)}; "
                         f"{mend}. Nothing has been stored"
                     )
                 if outcome is not None:
@@ -86,6 +88,14 @@ def tell(
     return told
 
 
+def _answer(outcome: Outcome) -> str:
+    if outcome.rule is None:
+        return f"G = {outcome.g!r}"
+    return ", ".join(f"{key} = {outcome.outputs[key]}" for key in outcome.rule.outputs)
+
+
 def _agree(stored: Outcome, told: Outcome) -> bool:
     both_crashed = isinstance(stored.g, Crash) and isinstance(told.g, Crash)
-    return both_crashed or math.isclose(stored.number, told.number, rel_tol=1e-9)
+    keys = told.rule.outputs if told.rule else []
+    pairs = [(stored.number, told.number), *((stored.reading(k), told.reading(k)) for k in keys)]
+    return both_crashed or all(math.isclose(*pair, rel_tol=1e-9) for pair in pairs)
