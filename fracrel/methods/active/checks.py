@@ -27,6 +27,8 @@ _COMMON, _LIKELY_RUNS = 0.04, 3
 _EXACT = 0.3  # a fit whose doubt is under this share of the tolerance needs no audit
 _AUDITS_PER_HARDNESS, _MOST_AUDITS = 3, 5
 _AUDIT_CHOICE = 5  # boundary points drawn for each audit, of which the loneliest is run
+_TWIN_STEP = 0.15  # standard deviations: far enough to remesh, near enough to be foreseen
+_MOST_TWINS = 4
 
 
 class Checks:
@@ -37,7 +39,7 @@ class Checks:
     ) -> None:
         self._problem, self._belief, self._answers, self._rng = problem, belief, answers, rng
         self._probes = Probes(problem.mixing, belief, answers, rng)
-        self._next_search = self._likely_runs = 0
+        self._next_search = self._likely_runs = self._twinned = 0
         self.hardness = 0.0
         self.audited = 0
 
@@ -75,8 +77,10 @@ class Checks:
         self._next_search = 0 if len(probes) else int(_PAUSE * len(g))
         return probes
 
-    def audits(self, u: Array, population: Population, found: PfRange) -> Array:
+    def audits(self, u: Array, g: Array, population: Population, found: PfRange) -> Array:
         """Runs on the boundary where pf lies, sure or not: more of them if G is hard."""
+        if self._twinned < _MOST_TWINS and self._belief.may_be_noisy():
+            return self._twins(u, g)
         exact = found.doubt < _EXACT * self._problem.tolerance
         hard = max(int(_AUDITS_PER_HARDNESS * (self.hardness - 1)), 0 if exact else 1)
         due = _MOST_AUDITS if population.scattered else min(hard, _MOST_AUDITS)
@@ -84,6 +88,13 @@ class Checks:
         points = population.on_boundary(self._belief, _AUDIT_CHOICE * count, self._rng)
         worth = squared_distances(points, u).min(axis=1) * self._answers(points)
         return points[np.argsort(-worth)[:count]]
+
+    def _twins(self, u: Array, g: Array) -> Array:
+        """Runs beside those nearest the boundary. Only noise makes close runs differ unforeseen."""
+        nearest = np.argsort(np.abs(g))[: min(self._problem.batch, _MOST_TWINS)]
+        self._twinned += len(nearest)
+        steps = self._rng.choice([-1.0, 1.0], u[nearest].shape) * _TWIN_STEP / np.sqrt(u.shape[1])
+        return np.asarray(u[nearest] + steps)
 
     def unsearched(self, u: Array, g: Array, pf: float | None, branched: bool) -> float:
         """The probability that a region may have if probes are still due, or none has failed."""

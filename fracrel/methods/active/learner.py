@@ -91,7 +91,7 @@ class Learner:
             ready = self._ready(undecided, found)
             probes = checks.other_regions(self._u, self._g, found, ready, self._branched)
             if ready and not len(probes):
-                audits = checks.audits(self._u, undecided.population, found)
+                audits = checks.audits(self._u, self._g, undecided.population, found)
                 if not len(audits) and (estimate := self._conclude()) is not None:
                     return estimate
         else:
@@ -130,7 +130,7 @@ class Learner:
         floor = max(SMALLEST, float(ndtr(-np.linalg.norm(self._u, axis=1).max() - _STRIDE)))
         sampler, (size, draws) = self._sampler, _CLOSER if error else _STEP
         population = sampler.refined(floor, error, wariness) if error else sampler.next(floor)
-        undecided = Undecided(self._belief, population, size, self._branched, self._rng)
+        undecided = Undecided(self._belief, population, size, self._rng)
         self._found = pf_range(undecided, draws, self._rng)
         return undecided, self._found
 

@@ -11,19 +11,13 @@ from .population import Population
 _TEMPER = 0.75  # on a point's variance: a little flatter, so that long shots are sampled too
 _SHIFTED = 0.2  # the share of the sample that is also offered as runs off the boundary
 _INWARD = (0.85, 1.0)  # a run a little inside the safe region gives a value, not just a sign
-_OUTWARD = (1.15, 1.5)  # a steep branch shows its values only where it has failed
 
 
 class Undecided:
     """The sample's `rows` in a population. It begins `candidates`, which `outlook` is about."""
 
     def __init__(
-        self,
-        belief: Belief,
-        population: Population,
-        size: int,
-        branched: bool,
-        rng: np.random.Generator,
+        self, belief: Belief, population: Population, size: int, rng: np.random.Generator
     ) -> None:
         self.population = population
         chance = population.chance
@@ -32,9 +26,7 @@ class Undecided:
         points = population.points[self.rows]
         inward = points[rng.permutation(len(points))[: int(_SHIFTED * size)]]
         inward = inward * rng.uniform(*_INWARD, (len(inward), 1))
-        outward = inward[: size * branched]
-        outward = outward * rng.uniform(*_OUTWARD, (len(outward), 1))
-        self.candidates: Array = np.vstack([points, inward, outward])
+        self.candidates: Array = np.vstack([points, inward])
         self.outlook = belief.outlook(self.candidates, population.wariness)
 
     def __len__(self) -> int:

@@ -32,7 +32,7 @@ def tidy(labels: Indices, sense: int) -> Branching:
 def _likeliest(fit: Values, means: Array, variances: Array, y: Array) -> Indices:
     """For each value, the branch likeliest to pass through it while the others stay clear."""
     clearance = fit.branching.sense * (means - y) / np.sqrt(variances)
-    odds = -0.5 * (clearance**2 + np.log(variances * fit.units**2))
+    odds = -0.5 * (clearance**2 + np.log(variances))
     odds -= log_ndtr(np.maximum(clearance, -_MOST_OVERLAP))
     labels: Indices = odds.argmax(axis=1)
     return labels
@@ -67,17 +67,6 @@ def dissolved(regression: Regression, runs: Valued, branching: Branching) -> lis
     misses[:, counts.argmin()] = np.inf
     labels[moved] = misses.argmin(axis=1)
     return [tidy(labels, fit.branching.sense)]
-
-
-def plunging(g: Array) -> list[Branching]:
-    """The division that sets failed runs apart, if they fall far further than safe ones rise.
-
-    A steep mode is the least of all only where it has failed, or nearly.
-    """
-    failed = g <= 0
-    if failed.all() or not -g.min() > 2 * g.max():
-        return []
-    return [tidy((g < -0.3 * g.max()).astype(np.intp), 1)]
 
 
 def relabelled(fit: Values) -> Branching:

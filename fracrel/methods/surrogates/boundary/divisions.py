@@ -7,7 +7,7 @@ import numpy as np
 
 from fracrel.arrays import Array
 
-from .branches import dissolved, peeled, plunging, relabelled
+from .branches import dissolved, peeled, relabelled
 from .fitting import Prior, climb
 from .kernel import ROUGH, SMOOTH, SQUARE
 from .regression import Regression
@@ -62,7 +62,6 @@ def _afresh(
     flat[[SMOOTH, ROUGH, SQUARE]] -= _FLAT
     planes = peeled(lead.fit.kernel.place(runs.u), runs.g, rng)
     trials = [(guess, flat, _COLD) for guess in planes[:_PLANES]]
-    trials += [(guess, mean, _COLD) for guess in plunging(runs.g)]
     if lead.fit.branching.count > 1:
         trials += [(guess, mean, _COLD) for guess in dissolved(lead, runs, extension)]
         whole = Branching.whole(len(runs.g))

@@ -178,25 +178,26 @@ class Ensemble(Belief):
         variances = covariances.diagonal(axis1=1, axis2=2)
         spreads = np.sqrt(variances)
         scores = self._scored(u, means, variances, wariness)
-        by_sign, by_value = self._told(u, scores)
+        by_sign, by_value = self._told(scores)
         by_sign *= variances / (variances + self._regressors.noises)
         correlations = (covariances / (spreads[:, :, None] * spreads[:, None])).clip(-1, 1)
         settled = correlations**2 * by_sign[:, None]
         settled += (with_value / spreads[:, :, None]).clip(-1, 1) ** 2 * by_value[:, None]
         return Outlook(scores, correlations, settled)
 
-    def _told(self, u: Array, scores: Array) -> tuple[Array, Array]:
+    def _told(self, scores: Array) -> tuple[Array, Array]:
         """The share of a point's variance that its sign removes, and that its value may add."""
         valued, failed = self._valued, self._g <= 0
         by_sign, by_value = np.ones_like(scores), np.zeros_like(scores)
-        members = self._regressors.members
-        shown = members[0].shown(u) if members else np.zeros((2, 1))
-        for side, lower, seen in ((~failed, -scores, shown[0]), (failed, scores, shown[1])):
+        for side, lower in ((~failed, -scores), (failed, scores)):
             log_mass, _, shrink = truncate(lower)
             within = np.exp(log_mass) * (1 - shrink)
             by_sign -= within
-            by_value += within * seen * (valued[side].mean() if side.any() else valued.mean())
+            by_value += within * (valued[side].mean() if side.any() else valued.mean())
         return np.maximum(by_sign, 0.0), by_value
+
+    def may_be_noisy(self) -> bool:
+        return self._regressors.may_be_noisy()
 
     def shortfall(self, u: Array, g: Array) -> Array:
         if not self._regressors.members:

@@ -3,12 +3,20 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
 
 from fracrel.arrays import Array, Indices, Mask
 
 from .propagation import propagate
 from .values import Values
+
+# Any d + 1 runs fit a plane, so a branch may be offset until further runs have tested it.
+_UNTESTED = 0.1  # the offset's standard deviation, in the values' spread
+_TESTED = 0.02  # the share of its variance that each test leaves
+_INPUTS_PER_TEST = 5  # among more inputs, a test takes more than one run
+# Many hard and nearly collinear bounds would keep propagation from settling.
+_SLACK = (3e-3, 1e-6)  # a share of the variance, and a least one
+_OVERLAP = (0.01, 4.0)  # a branch may cross a run by this, and this many standard deviations
+_SURE = 6.0  # a score past which a point's sign is settled
 
 
 class Joint(NamedTuple):
@@ -47,22 +55,17 @@ class Regression:
         self.fit, self.parameters = fit, fit.parameters
         self.noise, self.log_evidence = fit.kernel.noise, fit.log_evidence
         labels, self._count = fit.branching.labels, fit.branching.count
-        # Any d + 1 runs fit a plane, so a branch may be offset until further runs have tested it.
         dimension = fit.x.shape[1]
-        spare = (np.bincount(labels) - dimension - 1) / max(1.0, dimension / 5)
-        # A steep one borrows its smoothness from a margin of another kind, so it is slower trusted.
-        decay = np.where(fit.units > 2 * fit.units[0], 0.3, 0.02)
-        self._untested = 0.1**2 * decay ** np.clip(spare, 0, 20)
+        spare = (np.bincount(labels) - dimension - 1) / max(1.0, dimension / _INPUTS_PER_TEST)
+        self._untested = _UNTESTED**2 * _TESTED ** np.clip(spare, 0, 20)
         roots, whites, rows = [fit.root], [fit.white], [labels]
-        y = fit.y[:, None] * fit.units[labels, None] / fit.units
         for branch in range(self._count) if self._count > 1 else ():
             own, other = labels == branch, np.flatnonzero(labels != branch)
             explained = fit.root[own] @ fit.covariance[:, other]
             covariance = fit.covariance[np.ix_(other, other)] - explained.T @ explained
-            # Many hard and nearly collinear bounds would keep propagation from settling.
-            slack = 3e-3 * np.abs(covariance.diagonal()) + self._untested[branch] + 1e-6
+            slack = _SLACK[0] * np.abs(covariance.diagonal()) + _SLACK[1] + self._untested[branch]
             covariance.flat[:: len(other) + 1] += slack + self.noise
-            clearance = fit.level + fit.white[own] @ explained - y[other, branch]
+            clearance = fit.level + fit.white[own] @ explained - fit.y[other]
             sites = propagate(clearance, covariance, fit.branching.sense)
             unexplained = np.eye(len(labels))[other] - explained.T @ fit.root[own]
             roots.append(sites.root @ unexplained[sites.used])
@@ -75,8 +78,8 @@ class Regression:
         if self._count > 1:
             # Propagation gives no fair evidence for a division that contradicts the runs.
             means, variances = self._branches(fit.x, fit.covariance @ self._root.T)
-            overlap = fit.branching.sense * (y - means)
-            if not (overlap < 0.01 + 4 * np.sqrt(variances + self.noise)).all():
+            overlap = fit.branching.sense * (fit.y[:, None] - means)
+            if not (overlap < _OVERLAP[0] + _OVERLAP[1] * np.sqrt(variances + self.noise)).all():
                 self.log_evidence = -np.inf
 
     def branches(self, u: Array) -> tuple[Array, Array]:
@@ -93,8 +96,8 @@ class Regression:
         sense, each = self.fit.branching.sense, np.arange(len(u))
         scores = sense * means / np.sqrt(variances)
         # The branch likeliest to decide the sign or, where that is sure, the one that gives G.
-        likeliest, extreme = scores.argmin(axis=1), (sense * self.fit.units * means).argmin(axis=1)
-        sure = np.minimum(np.abs(scores[each, likeliest]), np.abs(scores[each, extreme])) > 6
+        likeliest, extreme = scores.argmin(axis=1), (sense * means).argmin(axis=1)
+        sure = np.minimum(np.abs(scores[each, likeliest]), np.abs(scores[each, extreme])) > _SURE
         branch = np.where(sure, extreme, likeliest)
         explained *= branch[:, None] == self._rows
         return Projection(means[each, branch], variances[each, branch], x, explained, branch)
@@ -117,22 +120,6 @@ class Regression:
         covariance = self.between(points, points)
         covariance.flat[:: len(u) + 1] = points.variance
         return Joint(points.mean, covariance, covariance / np.sqrt(points.variance + self.noise))
-
-    def shown(self, u: Array) -> Array:
-        """For a safe and a failed run at each point, the chance that it shows the deciding branch.
-
-        Just clear of a steep branch's boundary, G is already another branch.
-        """
-        shown = np.ones((2, len(u)))
-        if self._count > 1:
-            sense, each = self.fit.branching.sense, np.arange(len(u))
-            means, variances = self.branches(u)
-            branch = (sense * means / np.sqrt(variances)).argmin(axis=1)
-            spread = np.sqrt(variances[each, branch]) * self.fit.units[branch]
-            others = sense * means * self.fit.units
-            others[each, branch] = np.inf
-            shown[int(sense < 0)] = 2 * ndtr(np.abs(others.min(axis=1)) / spread) - 1
-        return shown
 
     def shortfalls(self, u: Array, g: Array) -> Array:
         """How far new values lie below their predictions, in standard deviations."""

@@ -17,6 +17,8 @@ from .values import Branching, Valued, Values, value_prior
 
 _MOST_NOISE = 0.15  # of G's size; with more, the fit could explain ripples away
 _NOISY_START = 2.0  # the log variance below that at which a noisy restart begins
+_TELLING_NOISE = 0.006  # of G's size: unseen, it would put pf off by about the allowance
+_RULED_OUT = 2.0  # the log odds against such noise that dismiss it
 _SPARE_RUNS = 5  # beyond one for each input, before branches are considered
 # Large fits move little, so a task comes round every other step, and a step later for so many runs.
 _SEARCH_PACE, _RESTART_PACE = 15, 8
@@ -58,6 +60,22 @@ class Regressors:
         sizes = [member.fit.evident_noise() for member in self.members]
         return float(np.median(sizes)) if sizes and all(sizes) else 0.0
 
+    def may_be_noisy(self) -> bool:
+        """Whether noise that matters is neither evident nor ruled out."""
+        if not self.members or self.noise:
+            return False
+        fit, mean = self._lead().fit, self._prior.mean
+        lower = self._prior.lower.copy()
+        lower[NOISE] = min(2 * np.log(_TELLING_NOISE / fit.spread), self._prior.upper[NOISE])
+        # Noise of that size is taken to be as likely beforehand as none.
+        centre, prior = np.maximum(mean, lower), replace(self._prior, lower=lower)
+        condition = partial(Values, fit.runs, fit.branching)
+        noisy = max(
+            prior.height(climb(condition, condition(start), prior, centre, _RESTART), centre)
+            for start in (centre, np.maximum(fit.parameters, lower))
+        )
+        return noisy > self._prior.height(fit, mean) - _RULED_OUT
+
     def shortfalls(self, u: Array, g: Array) -> Array:
         """How far new values lie below each member's prediction, in its standard deviations."""
         return np.array([member.shortfalls(u, g) for member in self.members])
@@ -87,7 +105,7 @@ class Regressors:
 
     def _cap_noise(self) -> None:
         """The kernel's unit is the values' spread, which shrinks as runs crowd to the boundary."""
-        spread = self.members[0].fit.units[0] if self.members else 1.0
+        spread = self.members[0].fit.spread if self.members else 1.0
         upper = self._prior.upper.copy()
         upper[NOISE] = min(2 * np.log(_MOST_NOISE / spread), 0.0)
         self._prior = replace(self._prior, upper=upper)
@@ -126,7 +144,8 @@ class Regressors:
         if thorough or self._due(_RESTART_PACE):
             k = self._restarts = (self._restarts + 1) % MEMBERS
             afresh = centres[k].copy()
-            if k % 2:  # Noise is found only from above: below the misfit the evidence is flat.
+            # Noise is found only from above: below the misfit the evidence is flat.
+            if thorough or k % 2:
                 afresh[NOISE] = prior.upper[NOISE] - _NOISY_START
             fresh = climbed(afresh, centres[k], _RESTART)
             fits[k] = max(fits[k], fresh, key=partial(prior.height, centre=centres[k]))

@@ -12,7 +12,7 @@ from fracrel.arrays import Array, Mask
 
 from .belief import Belief, System, any_fails
 
-_PLUNGE = 5.0  # times the greatest safe value; gentler kinks are left to a regression's branches
+_PLUNGE = 5.0  # times the size of the other values; gentler kinks are left to branches
 _STRAY = 4.0  # standard deviations below the shown margin, past which a run is not on it
 _BACK = 2.0  # and within which it returns; the gap keeps a run from going to and fro
 _NEAR = 3.0  # the steep margin's score, below which it could have given a small value
@@ -68,9 +68,11 @@ class SteepMode(System):
         """Which runs lie on the steep margin."""
         valued, new = np.isfinite(g), np.arange(len(g)) >= len(self._plunged)
         known: Mask = valued & np.r_[self._plunged, np.zeros(new.sum(), bool)]
-        top = g[valued & ~known].max(initial=0.0)
-        if not top > 0:
+        rest = g[valued & ~known]
+        if not (rest > 0).any():
             return known
+        # Where failure is likely, safe values are small and say little of G's size.
+        top = max(rest.max(), float(np.median(np.abs(rest))))
         suspect = valued & new & (g < -_PLUNGE * top)
         if known.any() and new.any():
             near = self.parts[1].scores(u[new]).min(axis=0) < _NEAR

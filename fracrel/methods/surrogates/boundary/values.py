@@ -17,9 +17,9 @@ _LEAST_NOISE = 1.5e-3  # of G's size: less moves pf by under 2% in a single run
 _WARP = 3  # the last parameters shape G's scale: skew, tails, and the height of a cliff
 _BLUR = -_WARP - 1
 
-# The variance and its log spread for each part of the kernel: a plane, gently curved. The members
-# begin with noise of 0.01% to 1% of G's spread, and keep it until the runs rule it out.
-_PARTS = ((0.3, 2.0), (2e-3, 3.0), (1.0, 2.0), (0.1, 2.0), (1e-4, 3.0), (1e-6, 4.0))
+# The variance and its log spread for each part of the kernel: a plane, gently curved. Noise starts
+# small, since it would excuse a misfit; `Regressors.may_be_noisy` keeps it from being overlooked.
+_PARTS = ((0.3, 2.0), (2e-3, 3.0), (1.0, 2.0), (0.1, 2.0), (1e-4, 3.0), (1e-8, 4.0))
 # The mean, spread and bounds of the other parameters. G is at first taken as it stands.
 _SCALE = (
     (np.log(1e-9), 5.0, -30.0, np.log(0.02)),  # blur: with more, "G is zero, and all is blur" fits
@@ -95,21 +95,13 @@ def warp(g: Array, shapes: Array, cliff: bool) -> tuple[Array, Array]:
     return y, slope / np.sqrt((1 + skew * g) ** 2 + (tails * g) ** 2)
 
 
-def _standardised(runs: Valued, branching: Branching, shapes: Array) -> tuple[Array, Array, Array]:
-    """The warped values at unit spread, each branch's unit, and the log Jacobians."""
+def _standardised(runs: Valued, shapes: Array) -> tuple[Array, Array, Array]:
+    """The warped values at unit spread, the spread that they had, and the log Jacobians."""
     y, slope = warp(runs.g, shapes, runs.cliff)
-    units, n = np.ones((len(y), 1)), len(runs.g)
-    if branching.count > 1:
-        # Margins in unlike units make some branches far steeper than the first. None is taken as
-        # flatter: small values may only mean that all its runs lie near the boundary.
-        sizes = np.square(y * y) @ (branching.labels[:, None] == np.arange(branching.count))
-        units = (1 + sizes / (16 * sizes[:, :1] + 1e-100)) ** 0.25
-    own = units[:, branching.labels]
-    y /= own
-    level = y.sum(axis=1, keepdims=True) / n
-    spread = np.sqrt(np.square(y - level).sum(axis=1, keepdims=True) / n)
+    level = y.sum(axis=1, keepdims=True) / len(runs.g)
+    spread = np.sqrt(np.square(y - level).sum(axis=1, keepdims=True) / len(runs.g))
     spread += 1e-9 * np.abs(level) + 1e-300
-    return y / spread, units * spread, np.log(slope / (own * spread)).sum(axis=1)
+    return y / spread, spread[:, 0], np.log(slope / spread).sum(axis=1)
 
 
 class Values:
@@ -122,7 +114,7 @@ class Values:
         self.cross = self.kernel.towards(self.x)
         self.covariance = self.cross(self.x, False)
         shape = parameters[None, -_WARP:]
-        (self.y,), (self.units,), (jacobian,) = _standardised(runs, branching, shape)
+        (self.y,), (self.spread,), (jacobian,) = _standardised(runs, shape)
         self.covariance.flat[:: len(self.x) + 1] += self.kernel.noise + self.blur(self.y)
         if runs.lowered is not None:
             self.covariance += np.outer(runs.lowered, runs.lowered)
@@ -141,14 +133,14 @@ class Values:
 
     def evident_noise(self) -> float:
         """The noise's standard deviation at the boundary, in G's unit; 0 unless runs show it."""
-        size = float(np.sqrt(self.kernel.noise) * self.units[0])
+        size = float(np.sqrt(self.kernel.noise) * self.spread)
         freedom = self.kernel.noise * np.square(self.root).sum()
         return size * self.runs.unit if freedom > _NOISE_FREEDOM and size > _LEAST_NOISE else 0.0
 
     def slopes(self) -> tuple[Array, Array]:
         step = 1e-5
         shapes = self.parameters[-_WARP:] + step * np.vstack([np.eye(_WARP), -np.eye(_WARP)])
-        y, _, jacobian = _standardised(self.runs, self.branching, shapes)
+        y, _, jacobian = _standardised(self.runs, shapes)
         weights = self.root.T @ self.white
         # The scale moves the blur too.
         jacobian += 0.5 * self.blur(y) @ (weights**2 - np.square(self.root).sum(axis=0))
@@ -164,8 +156,8 @@ class Values:
         return gradient, information
 
     def warped(self, g: Array) -> Array:
-        """(n, k) values on the scale of each branch."""
+        """(n, 1) values on this fit's scale."""
         g = np.maximum(g, 0.0) if self.runs.cliff else g
         (y,), _ = warp(g, self.parameters[None, -_WARP:], self.runs.cliff)
-        scaled: Array = y[:, None] / self.units
+        scaled: Array = y[:, None] / self.spread
         return scaled
