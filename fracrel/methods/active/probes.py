@@ -31,7 +31,7 @@ _KNOWN = 1.15  # a direction is not probed if the surrogate fails at this many d
 
 # The share of directions that a probe must rule out.
 _WORTH = 0.07
-_WORTH_BRANCHED = _WORTH / 4  # a G that has shown several branches may have more
+_WORTH_BRANCHED = _WORTH / 4  # a G with several branches, or with idle inputs, may have more
 _WORTH_LEAST = 0.005  # however hard G has been
 _WORTH_CONE = (1.3, 0.03)  # cones are less likely: a factor on the worth, and its least value
 _WORTH_IDLE = 0.01  # among the directions of idle inputs alone
@@ -126,10 +126,11 @@ class Probes:
         distance = max(-float(ndtri(hidden)), 1.0)
         # Where G has been hard to learn, more may hide.
         worth = _WORTH / max(1.0, hardness**2)
-        least = max(min(worth, _WORTH_BRANCHED) if branched else worth, _WORTH_LEAST)
-        searches = [(_half_space, self._directions, least)]
         # Inputs are given because they matter. If G shows no trace of some, their mode may hide.
-        if (idle := self._idle(safe)).any():
+        idle = self._idle(safe)
+        least = min(worth, _WORTH_BRANCHED) if branched or idle.any() else worth
+        searches = [(_half_space, self._directions, max(least, _WORTH_LEAST))]
+        if idle.any():
             searches.append((_half_space, _unit(self._directions * idle), _WORTH_IDLE))
         if hardness > 1:
             searches.append((_cone, self._directions, max(_WORTH_CONE[0] * worth, _WORTH_CONE[1])))
