@@ -1,0 +1,108 @@
+"""A surface crack in the analyst's solid deck, which is solved once without it."""
+
+from collections.abc import Collection, Hashable
+from functools import lru_cache
+from typing import TYPE_CHECKING, Self, TypeAlias, cast
+
+import numpy as np
+from pydantic import FiniteFloat
+
+from fracrel.errors import InputError
+from fracrel.reading.expressions import Formula
+from fracrel.reading.validation import about
+from fracrel.solver import RunAll
+
+from ...calculix.body import Body
+from ...calculix.loads import carried_over, in_force
+from ...fracture.geometries import Samples
+from ...fracture.samples import one_sample
+from ..decks import Filled
+from ..source import FromDeck
+from ..stored import remembered
+from .crack import SolidCrack
+
+if TYPE_CHECKING:
+    from fracrel.inputs import Inputs
+
+    from .place import Place
+    from .survey import Survey
+
+Coordinate: TypeAlias = FiniteFloat | Formula
+Vector: TypeAlias = tuple[Coordinate, Coordinate, Coordinate]
+_Where: TypeAlias = tuple[tuple[float, ...], ...]
+
+_REVISION = 1  # Of what is stored for a part.
+
+
+class SolidDeck(SolidCrack, FromDeck):
+    """The crack starts at `mouth`, runs along `direction`, and opens along `normal`."""
+
+    mouth: Vector
+    direction: Vector
+    normal: Vector
+
+    def names(self) -> Collection[str]:
+        entries = (*self.mouth, *self.direction, *self.normal)
+        return {name for entry in entries if isinstance(entry, Formula) for name in entry.names}
+
+    def prepared(self, inputs: "Inputs") -> Self:
+        ready = super().prepared(inputs)
+        ready._last, x = None, one_sample(ready._medians)
+        with about("geometry"):
+            place, half_width = _placed(ready.filled(x), ready._where(x), self.width is None)
+            ready._check_fit(x, place.thickness, half_width)
+        return ready
+
+    def set_up(self, run_all: RunAll) -> None:
+        if self.cheap:
+            self._wall(one_sample(self._medians))
+
+    def _variant(self, x: Samples) -> Hashable:
+        return None if self.cheap else repr(self.known(x))
+
+    def _survey(self, x: Samples) -> "Survey":
+        from .survey import survey
+
+        x = one_sample(self._medians) if self.cheap else x
+        filled, where, measured = self.filled(x), self._where(x), self.width is None
+
+        def solve() -> "Survey":
+            place, half_width = _placed(filled, where, measured)
+            found = survey(place, filled.stresses(), half_width)
+            found["pressures"] = _pressures(filled.body, place)
+            for step, sentence in carried_over(filled.body.analysis).items():
+                found["notes"][step - 1].append(sentence)
+            return found
+
+        about = _REVISION, filled.digest, where, measured
+        return cast("Survey", remembered("surface-crack", about, solve))
+
+    def _where(self, x: Samples) -> _Where:
+        known = self.known(x)
+        return tuple(
+            tuple(entry(known) if isinstance(entry, Formula) else entry for entry in vector)
+            for vector in (self.mouth, self.direction, self.normal)
+        )
+
+
+@lru_cache(maxsize=1)  # A case is bound several times over.
+def _placed(filled: Filled, where: _Where, measured: bool) -> tuple["Place", float]:
+    """The crack's place, and the wall's half-width if that is to be `measured`."""
+    from .place import Place
+
+    body = filled.body
+    if body.is_plane:
+        raise InputError(f"{filled.name} is a plane deck, so mouth and direction take two numbers")
+    place = Place(body.points, [cells.nodes for cells in body.cells], *where)
+    supports = (node for step in in_force(body.analysis) for node, _ in step["*BOUNDARY"])
+    held = np.isin(body.numbers, list(supports))
+    return place, place.half_width(held) if measured else np.inf
+
+
+def _pressures(body: Body, place: "Place") -> list[float]:
+    """In each step, that on the face at the mouth."""
+    skin, face = place.skin, place.face
+    element = int(body.cells[skin.block[face]].numbers[skin.cell[face]])
+    key = element, f"P{skin.side[face] + 1}"
+    steps = in_force(body.analysis)
+    return [max(sum(line.value for line in step["*DLOAD"].get(key, ())), 0.0) for step in steps]
