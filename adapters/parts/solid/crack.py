@@ -88,7 +88,8 @@ class SolidCrack(Shaped):
 
     def outside_under(self, x: Samples, size: Array) -> Mapping[str, Flags]:
         survey, plate = self._wall(x)
-        ranges, (a, c) = plate.outside_under(x, size), size / self.length_unit.scale
+        ranges = plate.outside_under(x, np.minimum(size, plate.limits(x)))
+        a, c = size / self.length_unit.scale
         found = {}
         for step, name in enumerate(self.loads):
             doubts = {

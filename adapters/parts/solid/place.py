@@ -58,6 +58,8 @@ class Place:
         direction: Sequence[float],
         normal: Sequence[float],
     ) -> None:
+        if not np.isfinite([mouth, direction, normal]).all():
+            raise InputError("a formula in mouth, direction or normal gives no number")
         self.axes, self._mouth = _axes(direction, normal), np.array(mouth, dtype=float)
         self.points, self.blocks = (points - self._mouth) @ self.axes.T, blocks
         self.skin = Skin.of(blocks)

@@ -100,7 +100,7 @@ def test_the_crack_grows_as_in_the_handbook_s_plate(tmp_path):
         strengths = {"yield_strength": "400 MPa", "tensile_strength": "550 MPa"}
         solver = DamageTolerance(
             geometry=geometry,
-            loading=loading,
+            loading={**loading, "ratio": 0},
             growth={"law": "paris", "c": 1e-11, "m": 3, "rate_unit": "m/cycle", "k_unit": "MPa√m"},
             assessment={"curve": "r6-rev3", "toughness": "60 MPa√m", **strengths},
             target_life=1e4,
