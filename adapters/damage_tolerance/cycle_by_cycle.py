@@ -72,7 +72,7 @@ def follow_cycles(crack: Crack, size: Array, seen: Array, retardation: Retardati
     )
     advance = cycle_loop.loop_for(crack.law.rate)
     # Each point of a front has its own plastic zone, though it may share its size with others.
-    points = len(crack.driving(crack.intensities(size))[0])
+    points = max(map(len, crack.driving(crack.intensities(size))))
     tied = crack.geometry.keeps_shape or points > len(size)
     tips, clock = np.zeros((4, points)), _clock(levels[:, 2], float(seen[0]))
     tips[SIZE] = size[:, 0]
@@ -91,7 +91,7 @@ def follow_cycles(crack: Crack, size: Array, seen: Array, retardation: Retardati
         if np.any(excess >= 0) and stage > _LAST_STAGE:
             stage /= 2
             continue
-        k = np.array(crack.driving(unit))
+        k = np.array(np.broadcast_arrays(*crack.driving(unit)))
         slopes = (k[..., 1:-1] - k[..., :1]) / (stage * now)
         field = np.concatenate([(k[..., 0] - slopes @ now)[..., None], slopes], axis=-1)
         before = np.append(np.log(now), clock[CYCLES])
