@@ -112,7 +112,7 @@ def test_the_crack_grows_as_in_the_handbook_s_plate(tmp_path):
         life(in_deck(tmp_path, quarter_plate()), steps=[2]),
         life(sizes, stress="200 MPa"),
     )
-    for name in "cycles", "Lr":
+    for name in "life", "Lr":
         assert found[name] == pytest.approx(exact[name], rel=2e-3)
 
 
