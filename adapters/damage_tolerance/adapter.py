@@ -18,11 +18,12 @@ from fracrel.solver import Solver
 
 from ..catalogue import AnyGeometry, AnyLaw
 from ..fracture.assessment.diagrams import AnyAssessment, Ductile
+from ..fracture.cracked_part import CrackedPart
 from ..fracture.loads.loading import Loading
 from ..fracture.loads.spectrum import Thinning
 from ..fracture.loads.state import OnTheGeometry
 from ..fracture.outputs import UNITS
-from ..fracture.samples import BatchAdapter, Positive, Samples, Size, count, masks, one_sample, rows
+from ..fracture.samples import Positive, Samples, Size, count, masks, one_sample, rows
 from . import figures
 from .crack import Crack
 from .cycle_by_cycle import AnyRetardation, Willenborg, follow_cycles
@@ -42,7 +43,7 @@ _FEW = 16  # so many lives cost little on every level of a spectrum
 _WIDENED = 2.0  # the pilots' scatter over the inputs', so that they reach the tails that fail
 
 
-class DamageTolerance(BatchAdapter):
+class DamageTolerance(CrackedPart):
     """Fatigue crack growth to a target life, assessed on the failure assessment diagram.
 
     G is ln(life/target), or else the diagram's margin at the target life, of which a failed
@@ -144,7 +145,7 @@ class DamageTolerance(BatchAdapter):
 
     @property
     def cheap(self) -> bool:
-        return not self._ordered
+        return super().cheap and not self._ordered
 
     def uniforms(self) -> Sequence[str]:
         return (DETECTION,) if self.inspections else ()
@@ -194,14 +195,14 @@ class DamageTolerance(BatchAdapter):
         points = {label: x for label, (x, outcome) in runs.items() if not np.isnan(outcome.number)}
         lives = {label: self.life(x) for label, x in points.items()}
         if not lives:
-            return ()
+            return super().charts(runs)
         charts = [figures.growth_chart(lives, self.target_life.value)]
         if self.assessment is not None:
             samples = {label: self.possible(one_sample(x))[0] for label, x in points.items()}
             stress = self.geometry.describe()["reference stress"]
             with np.errstate(all="ignore"):
                 charts.insert(0, figures.diagram(self.assessment, lives, samples, stress))
-        return charts
+        return [*charts, *super().charts(runs)]
 
     @property
     def _unguarded_yield(self) -> Setting | None:
@@ -217,7 +218,7 @@ class DamageTolerance(BatchAdapter):
 
     @property
     def _batch(self) -> int:
-        return 1 if self._ordered else 8192 if self.loading.levels == 1 else 1024
+        return 1 if not self.cheap else 8192 if self.loading.levels == 1 else 1024
 
     @cached_property
     def _thinning(self) -> Thinning | None:
