@@ -4,6 +4,8 @@ import numpy as np
 
 
 class Direct:
+    effort = 1.0
+
     def __init__(self, g, dimension, tolerance=0.1, max_calls=10**9, batch=1, cheap=False):
         self.g, self.dimension, self.tolerance = g, dimension, tolerance
         self.max_calls, self.batch, self.cheap = max_calls, batch, cheap

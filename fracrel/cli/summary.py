@@ -3,6 +3,7 @@
 from ..reading.saving import strict_json
 from ..result import Result, wording
 from ..result.curves import curve_tables
+from ..result.estimates import estimate_tables
 from ..result.margins import guide_sentence, margins_table
 from .display import say, table
 
@@ -38,7 +39,9 @@ def show(result: Result) -> None:
         words = [f"{name} = {value}" for name, value in outputs.items() if isinstance(value, str)]
         if words and label != "medians":
             say(f"\n{label.capitalize()}: {', '.join(words)}")
-    for each in filter(None, (margins_table(result), *curve_tables(result))):
+    for each in filter(
+        None, (margins_table(result), *estimate_tables(result), *curve_tables(result))
+    ):
         say(f"\n{each.caption}")
         table(each.header, each.rows)
     if sentence := guide_sentence(result):
@@ -57,7 +60,7 @@ def as_json(result: Result) -> str:
 def _answer(result: Result) -> dict[str, object]:
     fields = (
         "pf beta interval calls crashes converged method seed new_calls crash_share noise "
-        "warnings design_points importance sensitivity units model outputs curves "
+        "warnings design_points importance sensitivity units model outputs curves estimates "
         "input_units output_units g_unit unit_system margins fails guide"
     )
     return {name: getattr(result, name) for name in fields.split()} | {

@@ -1,7 +1,7 @@
 """A study's inputs, and the map between their values and independent standard normal space."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -95,14 +95,17 @@ class Inputs:
         columns = zip(self.distributions.values(), z.T, strict=True)
         return np.column_stack([value.to_physical(scores) for value, scores in columns])
 
-    def with_uniforms(self, names: Sequence[str]) -> "Inputs":
-        """These inputs, followed by independent uniform ones on (0, 1)."""
+    def with_uniforms(self, names: Sequence[str], without: Collection[str] = ()) -> "Inputs":
+        """These inputs, less some, followed by independent uniform ones on (0, 1)."""
         if taken := [name for name in names if name in self._variables]:
             raise InputError(f"variable '{taken[0]}': the solver uses this name; choose another")
         added = dict.fromkeys(names, Uniform(lower=0, upper=1))
-        if not added:
+        if not added and not without:
             return self
-        more = Inputs(self._variables | added, self.correlation, self.units)
+        kept = {name: value for name, value in self._variables.items() if name not in without}
+        pairs = {pair: rho for pair, rho in self.correlation.items() if set(pair) <= set(kept)}
+        units = {name: unit for name, unit in self.units.items() if name in kept}
+        more = Inputs(kept | added, pairs, units)
         more.system = self.system
         return more
 

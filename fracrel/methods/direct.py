@@ -135,7 +135,9 @@ class Importance(Sampler):
 
     def named_estimate(self, problem: Problem, rng: np.random.Generator) -> Estimate:
         """The estimate, naming the sampler that gave it."""
-        usual = 2000 if problem.cheap else 150 + 25 * problem.dimension
+        usual = 150 + 25 * problem.dimension
+        if problem.cheap:
+            usual = min(max(int(2000 / problem.effort), usual), 2000)
         sampled = rare_event(
             problem.sample,
             problem.dimension,

@@ -43,6 +43,10 @@ class Problem(Protocol):
         """Whether the solver affords direct sampling."""
 
     @property
+    def effort(self) -> float:
+        """A cheap solver's cost over that of a plain one."""
+
+    @property
     def calls(self) -> int:
         """The runs that the method has been given so far."""
 

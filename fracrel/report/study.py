@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ..result import Result, plots
 from ..result.curves import curve_charts, curve_tables
+from ..result.estimates import estimate_tables
 from ..result.margins import guide_sentence, margin_points, margins_table
 from ..result.wording import (
     Table,
@@ -47,6 +48,7 @@ def study_page(record: StudyRecord, others: Sequence[StudyRecord] = ()) -> str:
         sections = [
             Section("", [verdict(result), variants_table(result), _SCOPE]),
             Section("Margins", [margins_table(result), margin_points(result)]),
+            Section("Further estimates", estimate_tables(result)),
             Section("pf against a level", [*curve_charts(result), *curve_tables(result)]),
             _convergence(result, record),
             Section("Runs", [result.limit_state, *on_runs.summary(runs, result.calls)]),

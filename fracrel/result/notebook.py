@@ -5,6 +5,7 @@ from html import escape
 from typing import TYPE_CHECKING
 
 from .curves import curve_tables
+from .estimates import estimate_tables
 from .margins import margins_table
 from .wording import Table, design_table, variants_table, verdict
 
@@ -19,7 +20,7 @@ def as_html(result: "Result") -> str:
     said = verdict(result)
     labels, values = zip(*said.figures, strict=True)
     tables = [variants_table(result), margins_table(result), design_table(result)]
-    tables += curve_tables(result)
+    tables += *estimate_tables(result), *curve_tables(result)
     return (
         # The classes keep MathJax away from dollar signs in users' names.
         '<div class="tex2jax_ignore mathjax_ignore" '

@@ -11,6 +11,7 @@ from ..arrays import Array
 from ..charts import Chart
 from ..margins import Rule
 from ..outcomes import Answer, Outcome, Outcomes
+from .further import Average, Further
 
 if TYPE_CHECKING:
     from ..inputs import Inputs
@@ -34,6 +35,11 @@ class Solver(ABC):
     def cheap(self) -> bool:
         """Whether `run_many` is written, and affords a million points."""
         return False
+
+    @property
+    def effort(self) -> float:
+        """A cheap solver's cost over that of a plain one; sampling is sparing in proportion."""
+        return 1.0
 
     @property
     def launchable(self) -> bool:
@@ -70,12 +76,20 @@ class Solver(ABC):
         """Those of a study's inputs that it takes, when it is the guide."""
         return inputs
 
+    def draws_itself(self) -> Collection[str]:
+        """Variables whose whole distribution the solver took in `bind`. x leaves them out."""
+        return ()
+
     def variants(self) -> Mapping[str, "Solver"]:
         """Other solvers to estimate alongside, by label, such as "without inspections".
 
         A study asks after `bind`, and binds each to the same inputs.
         """
         return {}
+
+    def further(self, average: Average) -> Further:
+        """Tables and figures beside pf, from means over the inputs, if the solver is cheap."""
+        return Further()
 
     def misreadings(self) -> Sequence[str]:
         """How earlier releases could misread the program's output: a clause each, oldest first.

@@ -35,6 +35,7 @@ from .curves import Curve
 from .curves.readings import check_output
 from .curves.tracing import with_curve
 from .evaluator import Diverged, Evaluator
+from .further import with_further
 from .guide import AnyGuide, Guide, guide_job
 from .runner import Pending, Runner, whole_number
 from .streaks import Retracted
@@ -161,7 +162,7 @@ def run_study(
             )
 
         try:
-            result = _solve(evaluator, record, chosen, seed, curve, max_calls)
+            result = _solve(evaluator, record, chosen, seed, curve, max_calls, variant is None)
             result = replace(result, warnings=[*result.warnings, *_misread(journal, job)])
             if variant is None and runner.launches(job):
                 others = job.solver.variants().items()
@@ -187,6 +188,7 @@ def _solve(
     seed: int,
     curve: Curve | None,
     max_calls: int | None,
+    further: bool,
 ) -> Result:
     made = 0
     with blas.one_thread():
@@ -200,6 +202,8 @@ def _solve(
                     found = method.run(evaluator, np.random.default_rng(seed))
                     evaluator.run_medians()
                     result = conclude(evaluator, found, method.name, seed, record.units)
+                    if further and evaluator.cheap:
+                        result = with_further(result, evaluator, max_calls)
                     if curve is not None:
                         result = with_curve(result, curve, evaluator, max_calls)
                 if made:

@@ -36,10 +36,8 @@ def prepare(
     """Check a solver or a plain function against its inputs."""
     with working_in(folder):
         bound = as_solver(solver).bind(inputs)
-    uniforms = bound.uniforms()
-    return Job(
-        bound, inputs.with_uniforms(uniforms) if uniforms else inputs, folder, stop or Stop()
-    )
+    sampled = inputs.with_uniforms(bound.uniforms(), without=bound.draws_itself())
+    return Job(bound, sampled, folder, stop or Stop())
 
 
 def as_solver(given: Solver | Callable[..., Any]) -> Solver:

@@ -21,7 +21,7 @@ _MOST_EARLIER = 200
 class _AtLevel:
     """The study's problem, with a limit state made from the output."""
 
-    cheap, guide = False, None
+    cheap, effort, guide = False, 1.0, None
 
     def __init__(self, readings: Readings, g: Callable[[Array], Array]) -> None:
         self._readings, self._g, self._study = readings, g, readings.evaluator
