@@ -73,7 +73,7 @@ def test_crashes_on_safe_ground_stop_the_default_and_the_other_reading_reuses_it
 def test_a_case_file_with_a_cheap_solver_is_left_to_active(tmp_path):
     (tmp_path / "case.toml").write_text(
         '[variables]\nx = { dist = "normal", mean = 0, std = 1 }\n'
-        '[solver]\nadapter = "expression"\ng = "sqrt(x + 1) * (3 - x)"\n'
+        '[solver]\nadapter = "expression"\ng = "3 - x + 0 * sqrt(x + 1)"\n'
         '[study]\non_crash = "unknown"\n'
     )
     result = load_case(tmp_path / "case.toml").run()

@@ -63,3 +63,10 @@ def test_the_least_of_margins_in_unlike_units(unit):
         return np.minimum(4 - u[:, 0], unit * np.expm1(0.4 * (3.6 - u[:, 1])))
 
     assert holds(learn(g, 3)[0], ndtr(-4) + ndtr(-3.6))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_faint_noise_is_not_taken_for_shape(seed):
+    estimate, _ = learn(noisy(lambda u: 3.5 - u.sum(axis=1) / 2, 0.035), 4, seed)
+    assert holds(estimate, ndtr(-3.5))
+    assert estimate.noise > 0
