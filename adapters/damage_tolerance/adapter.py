@@ -9,12 +9,14 @@ import numpy as np
 from pydantic import Field, PrivateAttr, model_validator
 
 from fracrel.adapter import Adapter
+from fracrel.arrays import Array, Mask
 from fracrel.charts import Chart
 from fracrel.errors import InputError, SolverError
 from fracrel.outcomes import Outcome, Outcomes
 from fracrel.reading.validation import Source, spelled, under
 from fracrel.settings import Added, Setting
 from fracrel.solver import Solver
+from fracrel.solver.further import Average, Further
 
 from ..catalogue import AnyGeometry, AnyLaw
 from ..fracture.assessment.diagrams import AnyAssessment, Ductile
@@ -27,7 +29,8 @@ from ..fracture.samples import Positive, Samples, Size, count, masks, one_sample
 from . import figures
 from .crack import Crack
 from .cycle_by_cycle import AnyRetardation, Willenborg, follow_cycles
-from .detection import DETECTION, inspect
+from .detection import DETECTION, inspect, too_late
+from .flights import Peak, Programme, Repair, Risk, check_risk, in_service, limit_load
 from .growth import ENDINGS, Growth
 from .inspections import AnyInspection
 from .integrate import integrate
@@ -40,6 +43,7 @@ if TYPE_CHECKING:
     from fracrel.inputs import Inputs
 
 _FEW = 16  # so many lives cost little on every level of a spectrum
+_EFFORT = 4.0  # of a life under a spectrum or in a programme, over that of a plain one
 _WIDENED = 2.0  # the pilots' scatter over the inputs', so that they reach the tails that fail
 
 
@@ -60,6 +64,9 @@ class DamageTolerance(CrackedPart):
     final_c: Size | None = None
     retardation: AnyRetardation | None = None
     inspections: Sequence[AnyInspection] = ()
+    peak: Annotated[Peak, OnTheGeometry] | None = None
+    repair: Repair | None = None
+    risk: Risk | None = None
     leak_before_break: Annotated[bool | Sequel, Added] = False
     integration: Literal["auto", "cycles"] = "auto"
     accuracy: Annotated[float, Field(ge=1e-10, le=1e-3)] = 2e-6
@@ -67,6 +74,7 @@ class DamageTolerance(CrackedPart):
     answers_revision = 2
 
     _pilots: Samples | None = PrivateAttr(None)
+    _programme: Programme | None = PrivateAttr(None)
 
     if not TYPE_CHECKING:
 
@@ -91,6 +99,7 @@ class DamageTolerance(CrackedPart):
         self.geometry.check_roles(*self.loading.roles)
         if self.leak_before_break:
             check_leaks(self.geometry, self.assessment)
+        check_risk(self)
         if self.assessment is None and self.limit_state == "margin":
             raise InputError('limit_state = "margin" needs an assessment')
         if self.assessment is None and self.final_size is None and self.final_c is None:
@@ -117,7 +126,15 @@ class DamageTolerance(CrackedPart):
         if bound.loading.levels > 1 and not bound._ordered:
             scores = np.random.default_rng(0).standard_normal((PILOTS, inputs.dimension))
             bound._pilots = inputs.to_physical(_WIDENED * scores)
+        if self.peak or self.repair or self.risk:
+            bound._programme = Programme(bound, inputs)
         return bound
+
+    def fingerprint(self) -> str:
+        return super().fingerprint() + (self._programme.fingerprint() if self._programme else "")
+
+    def possible(self, x: Samples) -> tuple[Samples, dict[str, Mask]]:
+        return super().possible(self._programme.filled(x) if self._programme else x)
 
     def run(self, x: Mapping[str, float]) -> Outcome:
         outcome = super().run(x)
@@ -125,7 +142,7 @@ class DamageTolerance(CrackedPart):
 
     def life(self, x: Mapping[str, float] | None = None) -> Life:
         """One crack's whole life, at given values of the variables if there are any."""
-        if missing := {name for name, _ in self._variables} - set(x or {}):
+        if missing := {name for name, _ in self._variables} - {*(x or ()), *self.draws_itself()}:
             raise InputError(f"give a value for {', '.join(sorted(missing))}")
         sample, moved = self.possible(one_sample(x or {}))
         with np.errstate(all="ignore"):
@@ -147,7 +164,21 @@ class DamageTolerance(CrackedPart):
     def cheap(self) -> bool:
         return super().cheap and not self._ordered
 
+    @property
+    def effort(self) -> float:
+        return _EFFORT if self._programme or self.loading.levels > 1 else 1.0
+
+    def draws_itself(self) -> Sequence[str]:
+        return self._programme.drawn if self._programme else ()
+
+    def further(self, average: Average) -> Further:
+        from .flights.answers import further
+
+        return further(self, self._programme, self._grow, average)
+
     def uniforms(self) -> Sequence[str]:
+        if self._programme:
+            return self._programme.uniforms
         return (DETECTION,) if self.inspections else ()
 
     def variants(self) -> Mapping[str, Solver]:
@@ -155,7 +186,10 @@ class DamageTolerance(CrackedPart):
         if self.leak_before_break is True:
             changes = {sequel: {"leak_before_break": sequel} for sequel in get_args(Sequel)}
         if self.inspections:
-            changes["without inspections"] = {"inspections": ()}
+            changes["without inspections"] = {
+                "inspections": (),
+                "risk": self.risk and self.risk.unasked(),
+            }
         return {label: self.model_copy(update=change) for label, change in changes.items()}
 
     def span(self, output: str) -> float | None:
@@ -189,7 +223,7 @@ class DamageTolerance(CrackedPart):
             model["inspections"] = ", ".join(
                 f"{len(i.at) * (i.count or 1)} with {i.pod} POD" for i in self.inspections
             )
-        return model
+        return model | limit_load(self) | (self._programme.describe() if self._programme else {})
 
     def charts(self, runs: Mapping[str, tuple[Mapping[str, float], Outcome]]) -> Sequence[Chart]:
         points = {label: x for label, (x, outcome) in runs.items() if not np.isnan(outcome.number)}
@@ -231,7 +265,7 @@ class DamageTolerance(CrackedPart):
         ends = self.assessment, self.final_size, self.final_c, self._unguarded_yield
         return Crack(x, self.geometry, self.growth, self.loading, *ends)
 
-    def _grow(self, x: Samples) -> Growth:
+    def _grow(self, x: Samples, size: Array | None = None) -> Growth:
         crack, accuracy = self._crack(x), self.accuracy
         if self._ordered:
             return Growth(crack, partial(follow_cycles, retardation=self.retardation), False)
@@ -239,7 +273,7 @@ class DamageTolerance(CrackedPart):
             crack = replace(crack, thinning=self._thinning)
             # Finer steps would only trace the steps in the rate that thinning has made.
             accuracy = max(accuracy, EXACT, self._thinning.misfit / 4)
-        return Growth(crack, lambda crack, size, _: integrate(crack, size, accuracy), True)
+        return Growth(crack, lambda crack, size, _: integrate(crack, size, accuracy), True, size)
 
     def _evaluate(self, x: Samples) -> Outcomes:
         growth, target = self._grow(x), rows(x, self.target_life(x))[0]
@@ -247,7 +281,10 @@ class DamageTolerance(CrackedPart):
         g = np.log(life / target)
         if self.limit_state == "margin":
             g = np.where(g > 0, np.maximum(state["margin"], 1e-12), g - np.inf)
-        if self.inspections:
+        warnings |= masks(x, too_late(self.inspections, x, target))
+        if self._programme:
+            g, life = in_service(self._programme, self._programme.parts(x, growth, self._grow))
+        elif self.inspections:
             inspected, life = inspect(self.inspections, x, growth, target)
             on_life = self.limit_state == "life"
             g = inspected if on_life else np.where((g <= 0) & (inspected > 0), np.inf, g)

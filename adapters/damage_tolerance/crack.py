@@ -1,5 +1,6 @@
 """A batch of cracked parts under load: how fast they grow, and how near they are to failing."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -22,6 +23,9 @@ from ..fracture.samples import Flags, Index, Real, Samples, count, take
 
 MODES = ("ligament gone", "final size", "plastic collapse", "fracture", "unstable growth")
 """The ways to fail, in the order of `Crack.excesses`. Of several reached, the first is named."""
+
+OVERLOADS = slice(2, None)
+"""Those of them that a greater load can bring about."""
 
 _NO_RATIO = (
     "the growth law has no term in R, so residual stress does not speed the growth; use constants "
@@ -60,11 +64,11 @@ class Crack:
 
         Where a pin bears on both sides, the two for its other side follow.
         """
-        loads = self._cyclic, self._steady
-        lines = [
-            intensity(s, load) if load else 0.0 for s in sides(unit) or [unit] for load in loads
-        ]
-        return tuple(np.broadcast_arrays(*lines))
+        lines: list[Array] = []
+        for side in sides(unit) or [unit]:
+            k = intensity(side, self.cyclic)
+            lines += k, intensity(side, self._steady) if self._steady else np.zeros_like(k)
+        return tuple(lines)
 
     def cycles(self, unit: UnitK, levels: Spectrum) -> tuple[Array, Array]:
         """Kmax and Kmin, as (tips, levels, samples). A pin that bears on both sides may make
@@ -80,10 +84,7 @@ class Crack:
 
     def level_rates(self, size: Array, unit: UnitK) -> Array:
         """da/dN at each tip and level. Tips that move together go at the pace of the fastest."""
-        if (
-            not (self._steady or self._two_sided)
-            and (k := intensity(unit, self._cyclic)).min() >= 0
-        ):
+        if not (self._steady or self._two_sided) and (k := intensity(unit, self.cyclic)).min() >= 0:
             # R is then the pattern's own, and a law's terms in R are worked out once a level.
             dk, r = k[:, None] * self._pattern[0], self._pattern[1]
         else:
@@ -111,11 +112,13 @@ class Crack:
             return Order.of(whole.in_parts(whole.counts), whole.in_parts(growth))
         return Order.of(whole.in_parts(whole.counts), np.maximum(self.thinning.spread @ growth, 0))
 
-    def points(self, size: Array, unit: UnitK) -> tuple[Array, Array, Array]:
+    def points(
+        self, size: Array, unit: UnitK, loads: Sequence[Amounts] = ()
+    ) -> tuple[Array, Array, Array]:
         """Lr, and Kr and χ at the worst tip, with a row for each load that the part must bear."""
         assert self.assessment is not None
         x, points = self.x, []
-        for load in self._borne:
+        for load in loads or self._borne:
             lr, primary = (
                 self.assessment.lr(x, self._reference_stress(size, load)),
                 intensity(unit, load),
@@ -128,28 +131,31 @@ class Crack:
         lr, kr, chi = np.array(points).transpose(1, 0, 2)
         return lr, kr, chi
 
-    def peak(self, unit: UnitK) -> Array:
+    def peak(self, unit: UnitK, loads: Sequence[Amounts] = ()) -> Array:
         """The highest K at any tip under any load, residual stress included."""
-        loads = (intensity(unit, superposed(load, self._residual)) for load in self._borne)
-        return np.asarray(np.max([k.max(axis=0) for k in loads], axis=0))
+        each = (intensity(unit, superposed(load, self._residual)) for load in loads or self._borne)
+        return np.asarray(np.max([k.max(axis=0) for k in each], axis=0))
 
-    def instability(self, unit: UnitK) -> Array:
+    def instability(self, unit: UnitK, loads: Sequence[Amounts] = ()) -> Array:
         """That K over the one at which the law's rate is infinite; zero if it has none."""
         if self._fracture is None:
             return np.zeros(np.shape(next(iter(unit.values())))[-1])
-        return self.peak(unit) / self._fracture
+        return self.peak(unit, loads) / self._fracture
 
-    def excesses(self, size: Array, unit: UnitK) -> Array:
-        """For each mode, a measure that reaches zero as the part fails in it."""
+    def excesses(self, size: Array, unit: UnitK, loads: Sequence[Amounts] = ()) -> Array:
+        """For each mode, a measure that reaches zero as the part fails in it.
+
+        Here and above, `loads` take the place of those that the part must bear.
+        """
         excess = np.full((len(MODES), size.shape[1]), -1.0)
         excess[0] = (size / self.limits).max(axis=0) - 1
         if self.final_size is not None:
             excess[1] = size[0] / self.final_size(self.x) - 1
         if self.final_c is not None:
             excess[1] = np.maximum(excess[1], size[-1] / self.final_c(self.x) - 1)
-        excess[4] = self.instability(unit) - 1
+        excess[4] = self.instability(unit, loads) - 1
         if self.assessment is not None:
-            lr, kr, _ = self.points(size, unit)
+            lr, kr, _ = self.points(size, unit, loads)
             lr_max = self.assessment.lr_max(self.x)
             excess[3] = (kr - self.assessment.f(self.x, np.minimum(lr, lr_max))).max(axis=0)
             excess[2] = lr.max(axis=0) / lr_max - 1
@@ -231,8 +237,13 @@ class Crack:
         return np.asarray(weights * self._levels.counts / self.spectrum.counts.sum(axis=0))
 
     @cached_property
-    def _cyclic(self) -> Amounts:
+    def cyclic(self) -> Amounts:
+        """The reference load, which the pattern multiplies."""
         return superposed({}, self.loading.reference(self.x), self.loading.scale(self.x))
+
+    @cached_property
+    def static(self) -> Amounts:
+        return self._amounts(self.loading.static)
 
     @cached_property
     def _residual(self) -> Amounts:
@@ -240,15 +251,14 @@ class Crack:
 
     @cached_property
     def _steady(self) -> Amounts:
-        return superposed(self._amounts(self.loading.static), self._residual)
+        return superposed(self.static, self._residual)
 
     @cached_property
     def _borne(self) -> list[Amounts]:
         """The primary loads: the pattern's extremes that can govern, and the limit load."""
         high, low = self.loading.extremes(self.spectrum)
         extremes = [high, low] if self._steady or np.any(low < 0) else [high]
-        static = self._amounts(self.loading.static)
-        loads = [superposed(static, self._cyclic, level) for level in extremes]
+        loads = [superposed(self.static, self.cyclic, level) for level in extremes]
         return loads if self.loading.limit is None else [*loads, self.loading.limit(self.x)]
 
     @cached_property

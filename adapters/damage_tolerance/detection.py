@@ -7,7 +7,7 @@ from scipy.special import ndtri
 
 from fracrel.arrays import Array
 
-from ..fracture.samples import Samples, rows
+from ..fracture.samples import Flags, Samples, rows
 from .growth import Growth
 from .inspections import Inspection
 
@@ -40,3 +40,9 @@ def inspect(
     in_time = (times < growth.life).sum(axis=0)
     removed = found[in_time, np.arange(len(target))] > 0
     return g, np.where(removed, np.inf, growth.life)
+
+
+def too_late(inspections: Sequence[Inspection], x: Samples, target: Array) -> Flags:
+    """The warning for an inspection that cannot change pf."""
+    last = rows(x, 0.0, *(time for each in inspections for time in each.times(x))).max(axis=0)
+    return {"an inspection comes after the target life, so it does not lower pf": last > target}

@@ -35,8 +35,13 @@ class _Phase:
 class Growth:
     """The lives of a batch. `averaged` says that `grow` works at the mean rate of the load."""
 
-    def __init__(self, crack: Crack, grow: Grower, averaged: bool) -> None:
-        size, begins = crack.geometry.initial(crack.x), np.zeros(len(crack))
+    def __init__(
+        self, crack: Crack, grow: Grower, averaged: bool, size: Array | None = None
+    ) -> None:
+        size, begins = (
+            crack.geometry.initial(crack.x) if size is None else size,
+            np.zeros(len(crack)),
+        )
         first = grow(crack, size, begins)
         self._phases = [_Phase(np.arange(len(crack)), begins, first, ("a", "c")[: len(size)])]
         life = first.life.copy()
@@ -98,6 +103,16 @@ class Growth:
         if self._order is not None:
             path["cycles"] = self._order.to_real(path["cycles"])
         return path
+
+    def knots(self, shares: Array) -> Iterator[tuple[Index, Crack, Array, Array]]:
+        """Each phase's samples and crack, and the cycles and sizes at shares of its growth."""
+        for phase in self._phases:
+            cycles, size = phase.track.knots(shares)
+            cycles = cycles + phase.begins
+            if self._order is not None:
+                order = self._order.take(phase.samples)
+                cycles = np.array([order.to_real(row) for row in cycles])
+            yield phase.samples, phase.track.crack, cycles, size
 
     def _at(self, cycles: Array) -> Iterator[tuple[_Phase, Mask, Array]]:
         """Each phase, with those of its samples that have entered it, and their sizes."""

@@ -60,9 +60,13 @@ class Inspection(Settings):
             for repeat in range(self.count or 1):
                 yield first(x) + repeat * or_else(self.every, x, 0.0)
 
+    def measured(self, sizes: Mapping[str, Array]) -> Array:
+        """The size that the curve is a function of."""
+        return sizes[self.measure[-1]] * len(self.measure)
+
     def misses(self, x: Samples, sizes: Mapping[str, Array]) -> Array:
         """The probability that one look misses a crack of these sizes."""
-        size = sizes[self.measure[-1]] * len(self.measure)
+        size = self.measured(sizes)
         found = self.coverage(x) * self.curve(x, size) * (size >= self.smallest(x))
         return np.maximum(1 - found, 0)
 

@@ -61,6 +61,24 @@ class Track:
         sizes[:, -1] = self.end[:, 0]
         return np.append(cycles[:-1], min(self.life[0], cycles[-1] * (1 + 1e-3))), sizes
 
+    def knots(self, shares: Array) -> tuple[Array, Array]:
+        """The cycles and the sizes at shares of each crack's growth, with a row for each share."""
+        begun, ended = (np.log(size).sum(axis=0) for size in (self.start, self.end))
+        grown, columns = begun + shares[:, None] * (ended - begun), np.arange(len(begun))
+        steps = np.zeros((*self._first.shape[:2], len(self._steps) + 1, len(begun)))
+        steps[:, :, 0], taken = self._first, np.zeros(grown.shape, np.intp)
+        for place, (samples, step) in enumerate(self._steps, 1):
+            steps[:, :, place, samples], start = step, np.full(len(begun), np.inf)
+            start[samples] = step[0, :-1].sum(axis=0)
+            taken[grown > start] = place
+        step = steps[:, :, taken, columns]
+        # The sum of the logarithms is what the steps are taken in, so it is straight along each.
+        along = np.nan_to_num(
+            (grown - step[0, :-1].sum(axis=0)) / step[1, :-1].sum(axis=0), posinf=0, neginf=0
+        )
+        state = polynomial(along, *step)
+        return state[-1], np.exp(state[:-1])
+
     def _step_at(self, cycles: Array) -> Array:
         found = self._first.copy()
         for samples, step in self._steps:

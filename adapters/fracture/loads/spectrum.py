@@ -109,6 +109,11 @@ class Order:
         real, grown = (np.cumsum(np.insert(v, 0, 0, axis=0), axis=0) for v in (cycles, growth))
         return Order(real, grown / grown[-1] * real[-1])
 
+    def take(self, samples: Index) -> "Order":
+        """The same for some of the samples."""
+        real = np.broadcast_to(self.real, self.averaged.shape)
+        return Order(real[:, samples], self.averaged[:, samples])
+
     def to_real(self, cycles: Array) -> Array:
         """When the crack really reaches the size that the mean rate gives it after `cycles`."""
         return _repeating(cycles, self.averaged, self.real)

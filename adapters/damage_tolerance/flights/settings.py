@@ -1,0 +1,163 @@
+"""The tables `peak`, `repair` and `risk` of a case."""
+
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from fracrel.arrays import Array
+from fracrel.errors import InputError
+from fracrel.settings import Number, Setting, Settings
+
+from ...fracture.loads.state import Load
+from ...fracture.optional import one_of
+from ...fracture.samples import Positive, Samples, Size
+from ..inspections import AnyInspection
+
+_LISTED = BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
+
+Flight = Annotated[int, Field(ge=1)]
+Age = Annotated[int, Field(ge=0)]
+
+
+class Peak(Load):
+    """The variable that is a flight's largest load: one of the part's, or a `multiple` of all."""
+
+    multiple: Number | None = None
+
+    @model_validator(mode="after")
+    def _one_variable(self) -> Self:
+        if len(self.given) + (self.multiple is not None) != 1:
+            raise InputError(
+                "give one load, such as stress, or else multiple; the others rise in proportion"
+            )
+        return self
+
+    @property
+    def drawn(self) -> tuple[str | None, Setting]:
+        """The load's name, which is None for a multiple, and its setting."""
+        return (None, self.multiple) if self.multiple else next(iter(self.given.items()))
+
+
+class Repair(Settings):
+    """A part found cracked goes on with a crack of size `a`, and new values of some variables."""
+
+    a: Size
+    aspect: Positive | None = None
+    redraw: Annotated[list[str], _LISTED] = []  # noqa: RUF012
+
+
+class Finding(Settings):
+    """What the inspection `after` some flight found. A `size` was measured with some error."""
+
+    after: Age
+    found: Literal["nothing", "crack"]
+    size: Size | None = None
+    sigma: Positive | None = None
+    std: Size | None = None
+    repaired: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_size_is_a_crack(cls, given: object) -> object:
+        return (
+            {"found": "crack", **given} if isinstance(given, Mapping) and "size" in given else given
+        )
+
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        if self.found == "nothing" and (self.size or self.repaired):
+            raise InputError("nothing was found, so leave out size and repaired")
+        if self.size is None and (self.sigma or self.std):
+            raise InputError("sigma and std are errors of measuring, and go with size")
+        if self.size is not None and not (self.sigma or self.std):
+            raise InputError(
+                "give the error of measuring: sigma, that of ln(measured/true), or std, a length"
+            )
+        one_of(self, "sigma", "std", required=False)
+        return self
+
+    def agreement(self, x: Samples, true: Array) -> Array:
+        """The density of the measured size, given the true one, over its greatest."""
+        if self.size and self.sigma:
+            return np.exp(-((np.log(self.size(x) / true) / self.sigma(x)) ** 2) / 2)
+        if self.size and self.std:
+            return np.exp(-(((self.size(x) - true) / self.std(x)) ** 2) / 2)
+        return np.ones_like(true)
+
+
+class Update(Settings):
+    """The record of one part: how many flights it has `survived`, and what was found on the way."""
+
+    name: str | None = None
+    survived: Age | None = None
+    findings: Annotated[list[Finding], _LISTED] = []  # noqa: RUF012
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        times = [finding.after for finding in self.findings]
+        if self.survived is None and not times:
+            raise InputError("give survived, findings or both")
+        if len(set(times)) < len(times):
+            raise InputError("findings: give one for each inspection, not several")
+        if max(times, default=0) > self.age:
+            raise InputError(f"survived must be at least {max(times):,}, that of the last finding")
+        return self
+
+    @property
+    def age(self) -> int:
+        """The flights that the record covers."""
+        return max(f.after for f in self.findings) if self.survived is None else self.survived
+
+
+class Fleet(Settings):
+    """So many parts in service at each age, which fly `ahead` more flights or to the target."""
+
+    ages: Annotated[list[Age], _LISTED, Field(min_length=1)]
+    counts: Annotated[list[Age], _LISTED] | None = None
+    ahead: Flight | None = None
+
+    @model_validator(mode="after")
+    def _paired(self) -> Self:
+        if self.counts is not None and len(self.counts) != len(self.ages):
+            raise InputError("give one count for each age")
+        return self
+
+
+class Risk(Settings):
+    """What a flight is, and what is asked of its risk. Times here count flights, not cycles."""
+
+    period: Annotated[str, Field(pattern=r"^\w+( \w+)*$")] = "flight"
+    cycles: Annotated[float, Field(gt=0)] | None = None
+    at: Annotated[list[Flight], _LISTED] = []  # noqa: RUF012
+    limit: Annotated[float, Field(ge=1e-11, lt=1)] | None = None
+    form: Literal["conditional", "lincoln"] = "conditional"
+    updates: Annotated[list[Update], _LISTED] = []  # noqa: RUF012
+    plan: AnyInspection | None = None
+    fleet: Fleet | None = None
+
+    @field_validator("plan", mode="before")
+    @classmethod
+    def _untimed(cls, given: object) -> object:
+        if not isinstance(given, Mapping):
+            return given
+        if timed := {"at", "every", "count"} & set(given):
+            raise InputError(f"the plan finds the times, so leave out {', '.join(sorted(timed))}")
+        return {**given, "at": 0}
+
+    @model_validator(mode="after")
+    def _answerable(self) -> Self:
+        if self.plan is not None and self.limit is None:
+            raise InputError("plan needs a limit, such as limit = 1e-7")
+        if len(self.named_updates) < len(self.updates):
+            raise InputError("updates: each needs a name of its own")
+        return self
+
+    def unasked(self) -> "Risk":
+        """What a flight is, and nothing more."""
+        return Risk(period=self.period, cycles=self.cycles)
+
+    @property
+    def named_updates(self) -> dict[str, Update]:
+        return {each.name or str(place): each for place, each in enumerate(self.updates, 1)}
