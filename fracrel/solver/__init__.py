@@ -87,8 +87,13 @@ class Solver(ABC):
         """
         return {}
 
+    @property
+    def offers_further(self) -> bool:
+        """Whether a study asks for `further`, whose means take some 20,000 samples."""
+        return self.cheap
+
     def further(self, average: Average) -> Further:
-        """Tables and figures beside pf, from means over the inputs, if the solver is cheap."""
+        """Tables and figures beside pf, from means over the inputs."""
         return Further()
 
     def misreadings(self) -> Sequence[str]:

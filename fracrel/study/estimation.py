@@ -202,7 +202,8 @@ def _solve(
                     found = method.run(evaluator, np.random.default_rng(seed))
                     evaluator.run_medians()
                     result = conclude(evaluator, found, method.name, seed, record.units)
-                    if further and evaluator.cheap:
+                    job = evaluator.job
+                    if further and job.solver.offers_further and evaluator.runner.launches(job):
                         result = with_further(result, evaluator, max_calls)
                     if curve is not None:
                         result = with_curve(result, curve, evaluator, max_calls)

@@ -30,6 +30,7 @@ CASES = {
     "sif": VARIABLE
     + '[solver]\nadapter = "sif"\nloading.stress = "100 MPa"\ntoughness = "30 MPa*m^0.5"\n'
     'geometry = { kind = "edge", a = "a", width = "50 mm" }',
+    "zones": "zoned-disk",
 }
 OURS = [name for name, point in plugins.offered("adapters").items() if point.dist.name == "fracrel"]
 
