@@ -72,6 +72,15 @@ class PlaneMesh:
         start, end = self.points[self.edges[:, :2].T]
         return np.asarray(np.hypot(*(end - start).T))
 
+    @cached_property
+    def sizes(self) -> Array:
+        """Each cell's longest edge."""
+        return self.by_cell(np.maximum, self.lengths)
+
+    @cached_property
+    def centres(self) -> Array:
+        return np.concatenate([self.points[block].mean(axis=1) for block in self.blocks])
+
     def by_cell(self, reduce: np.ufunc, of_edges: Array | Indices) -> Array:
         """Values of the edges, reduced over each cell's, as by `np.maximum`."""
         return np.asarray(reduce.reduceat(of_edges, self.first_edge))

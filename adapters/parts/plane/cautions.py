@@ -12,7 +12,7 @@ from .table import DEEPEST, TOLERANCE
 
 _DOUBTFUL, _TOO_COARSE = 0.015, 0.03  # estimated errors in K from the analyst's mesh
 _FEELS_ITS_IMAGE = 0.1  # a over the way to a plane of symmetry, from which K differs by about 1%
-_PRESSED = 0.1
+_PRESSED = 0.05  # of the stress at the mouth: about what such a pressure in the crack adds to K
 _MIXED = 0.1
 
 
@@ -49,13 +49,14 @@ def of_the_table(solved: Solved, a: Array) -> Flags:
 def of_the_steps(solved: Solved, a: Array, pressure_stated: bool) -> list[Flags]:
     """Under each step."""
     stress, found = solved.table.stress, []
-    for step, (error, pressed) in enumerate(zip(stress.error(a), stress.pressed, strict=True), 1):
+    presses = np.array(solved.pressures) > _PRESSED * np.abs(stress.tension[:, 0])
+    for step, (error, pressed) in enumerate(zip(stress.error(a), presses, strict=True), 1):
         flags: Flags = {
             f"the mesh at the mouth is too coarse for so small a crack: K of step {step} may err "
             f"by over {_DOUBTFUL:.1%}; refine it": error > _DOUBTFUL,
             f"step {step} presses on the surface at the mouth, but not on the crack's faces; give "
             "geometry.face_pressure, with zeros if no fluid gets in": (
-                pressed > _PRESSED and not pressure_stated
+                pressed and not pressure_stated
             ),
         }
         found.append({**flags, solved.carried[step]: True} if step in solved.carried else flags)

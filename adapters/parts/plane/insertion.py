@@ -17,8 +17,10 @@ from fracrel.errors import SolverError
 from ...fem.elements import TRIANGLE
 from ...fem.model import Indices
 from ...fem.plane_mesh import PlaneMesh
+from ...fem.shapes import locate
 from . import boundary
 from .site import Site
+from .supports import Supports
 from .triangles import NO_MESH, Edge, filling, graded_points
 
 _SECTORS = 16
@@ -33,29 +35,44 @@ _CLEAR = 0.7  # New points keep so many of an edge's lengths from its middle, fo
 class Insertion(NamedTuple):
     gone: Mask  # of the old cells
     patch: PlaneMesh  # the new cells, on all the points
+    sections: Indices  # of the new cells
     faces: Indices  # the patch's edges that are the crack's
     radius: float  # of the rosette round the tip
+    supports: Supports
 
 
 def with_crack(site: Site, a: float) -> Insertion:
     """For a crack of length a."""
     mesh = replace(site.mesh, points=site.mesh.points - [a, 0])
-    gone = _near(mesh, a) & ~site.kept
-    across = np.where(mesh.twin < 0, False, gone[mesh.edge_cell[mesh.twin]])
-    walls = np.flatnonzero(gone[mesh.edge_cell] & ~across)
+    gone = _near(site.mesh, a) & ~site.kept
+    edges = np.flatnonzero(gone[site.mesh.edge_cell])
+    twins = site.mesh.twin[edges]
+    cells, across = site.mesh.edge_cell[edges], site.mesh.edge_cell[twins]
+    within = (twins >= 0) & gone[across]
+    seams = edges[within & (site.sections[cells] < site.sections[across])]
+    walls = np.concatenate([edges[~within], seams])
     clear = np.linalg.norm(mesh.along(*boundary.nearest(mesh, walls, np.zeros(2))))
     cavity = _Cavity(mesh, a, _ROSETTE * min(a, float(clear)))
-    for edge in walls.tolist():
-        cavity.add_wall(edge, site.share if edge == site.edge else None)
+    for edge, twin in zip(edges[~within].tolist(), twins[~within], strict=True):
+        if twin >= 0:
+            cavity.keep(edge)
+        else:
+            cavity.divide(edge, cavity.walls, site.share if edge == site.edge else None)
+    for edge in seams.tolist():
+        cavity.divide(edge, cavity.seams)
     patch, faces = cavity.filled()
     if (TRIANGLE.gradients(patch.points[patch.blocks[0]])[1] <= 0).any():
         raise SolverError(NO_MESH)
-    return Insertion(gone, patch, faces, cavity.radius)
+    heirs, parents = np.transpose(cavity.heirs)
+    supports = site.supports.handed_on(heirs, mesh.edges[parents], len(patch.points))
+    sections = np.full(len(patch.centres), site.own_section)
+    if len(set(site.sections[gone])) > 1:
+        sections = site.sections[locate(mesh.points, mesh.blocks, patch.centres)[0]]
+    return Insertion(gone, patch, sections, faces, cavity.radius, supports)
 
 
 def _near(mesh: PlaneMesh, a: float) -> Mask:
-    size = mesh.by_cell(np.maximum, mesh.lengths)
-    x, y = np.concatenate([mesh.points[block].mean(axis=1) for block in mesh.blocks]).T
+    size, (x, y) = mesh.sizes, (mesh.centres - [a, 0]).T
     beside = np.hypot(x - np.clip(x, -a, 0), y) < _MARGIN * size
     return np.asarray(beside | (size > _GRADE * np.hypot(x, y)))
 
@@ -66,32 +83,40 @@ class _Cavity:
     def __init__(self, mesh: PlaneMesh, a: float, radius: float) -> None:
         self.mesh, self.a, self.radius = mesh, a, radius
         self.new: list[Array] = []
-        self.middles: dict[Edge, int] = {}  # of the walls, which have the cavity on their left
+        # With their middles: the edges that have the cavity on their left, and those within it.
+        self.walls: dict[Edge, int] = {}
+        self.seams: dict[Edge, int] = {}
+        self.heirs: list[tuple[int, int]] = []  # new nodes, and the old edges that they are on
         self.mouth = -1
 
-    def add_wall(self, edge: int, mouth: float | None) -> None:
-        """An edge of a cell that stays is kept whole, and one of the boundary is divided anew."""
+    def keep(self, edge: int) -> None:
+        """An edge of a cell that stays."""
         start, end, middle = self.mesh.edges[edge].tolist()
-        if self.mesh.twin[edge] >= 0:
-            self.middles[start, end] = middle
-            return
+        self.walls[start, end] = middle
+
+    def divide(self, edge: int, among: dict[Edge, int], mouth: float | None = None) -> None:
+        """An edge of the boundary or between sections, along its curve."""
+        start, end, _ = self.mesh.edges[edge].tolist()
         curve = partial(self.mesh.along, edge)
         shares = _divided(curve, [0, mouth, 1] if mouth else [0, 1], self._size)
         nodes = [start, *self._add(curve(shares[1:-1])), end]
         halves = self._add(curve((shares[:-1] + shares[1:]) / 2))
-        self.middles |= dict(zip(pairwise(nodes), halves, strict=True))
+        among |= dict(zip(pairwise(nodes), halves, strict=True))
+        self.heirs += [(node, edge) for node in (*nodes[1:-1], *halves)]
         if mouth is not None:
             self.mouth = nodes[shares.tolist().index(mouth)]
 
     def filled(self) -> tuple[PlaneMesh, Indices]:
         """The new cells, and their edges on the crack's faces."""
-        along = _divided(_on_the_axis, [-self.a, -self.radius], self._sizes(list(self.middles))[0])
+        along = _divided(
+            _on_the_axis, [-self.a, -self.radius], self._sizes([*self.walls, *self.seams])[0]
+        )
         angles = np.pi + 2 * np.pi * np.arange(_SECTORS) / _SECTORS
         circle = self.radius * np.column_stack([np.cos(angles), np.sin(angles)])
         rings, (tip,) = [self._add(circle * share) for share in _RINGS], self._add(np.zeros((1, 2)))
         crack = [self.mouth, *self._add(_on_the_axis(along[1:-1])), rings[0][0]]
-        outline = [*self.middles, *pairwise([rings[0][0], *rings[0][::-1]])]
-        size, is_clear = self._sizes(edges := [*outline, *pairwise(crack)])
+        outline = [*self.walls, *pairwise([rings[0][0], *rings[0][::-1]])]
+        size, is_clear = self._sizes(edges := [*outline, *self.seams, *pairwise(crack)])
         fill = graded_points(self._points[np.unique(edges)], size)
         used = np.array([*np.unique(edges), *self._add(fill[is_clear(fill)])])
         local = [(int(i), int(j)) for i, j in np.searchsorted(used, edges)]
@@ -110,8 +135,9 @@ class _Cavity:
         patch, between = PlaneMesh.quadratic(points, [opened])
         at_tip = (between == tip).sum(axis=1) == 1
         patch.points[at_tip] /= 2  # At the quarter points, the strain is singular as it should be.
+        known = self.walls | self.seams | {edge[::-1]: node for edge, node in self.seams.items()}
         middles = [
-            self.middles.get((start, end), own)
+            known.get((start, end), own)
             for start, end, own in np.c_[single[patch.edges[:, :2]], patch.edges[:, 2]].tolist()
         ]
         patch = PlaneMesh(patch.points, [np.hstack([opened, np.reshape(middles, (-1, 3))])])

@@ -21,6 +21,7 @@ Pair = tuple[float, float]
 _ON_THE_BOUNDARY = 0.1  # of an edge's length: a mouth is typed to few digits
 _GRAZING = np.radians(10)
 _BESIDE = 0.1  # of its size: a cell that comes this near the path is in its way
+_CLEARANCE = 1.5  # of its size: how far a tip must stay from the centre of a cell that is kept
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,7 @@ class Site:
     sections: Indices  # of each cell
     supports: Supports
     kept: Mask  # the cells that may not be meshed anew
-    reach: float  # the depth at which the path meets one of those, or else the ligament
+    reach: float  # how far the path is clear of those, of other sections and of the boundary
     obstacle: str
     mirror: float  # the way to a boundary that is held as a plane of symmetry is
 
@@ -66,7 +67,7 @@ def site_of(filled: Filled, mouth: Pair, direction: Pair | None) -> Site:
     mesh, between = _mesh(body)
     added = np.arange(len(between) - len(body.numbers)) + body.numbers[-1] + 1
     numbers = np.concatenate([body.numbers, added])
-    supports = Supports.of(body, mesh, between, numbers)
+    supports = Supports.of(body, mesh, between)
     edge, share = _mouth(mesh, np.array(mouth))
     origin, ahead = mesh.along(edge, share), _ahead(mesh, edge, share, direction)
     mirror = supports.mirror(mesh, origin)
@@ -81,15 +82,15 @@ def site_of(filled: Filled, mouth: Pair, direction: Pair | None) -> Site:
         for section, thickness in zip(body.sections, thicknesses, strict=True)
     ]
     unlike = np.array([material != materials[own] for material in materials])[sections]
-    held = mesh.by_cell(np.add, supports.bound[mesh.edges].sum(axis=1)) > 0
+    kept = mesh.by_cell(np.add, supports.irreplaceable(mesh)[mesh.edges].sum(axis=1)) > 0
     reach, obstacle = min(
         (ligament, ""),
-        (_first_depth(mesh, held), "a support or an equation"),
-        (_first_depth(mesh, unlike), "another material or thickness"),
+        (0 if supports.bound[mesh.edges[edge]].any() else _until_near(mesh, kept), "a support"),
+        (_until_within(mesh, unlike), "another material or thickness"),
     )
     if reach <= 0:
         raise InputError(
-            f"mouth: {obstacle} is in an element at the mouth, where a crack cannot be inserted; "
+            f"mouth: {obstacle} is at or beside the mouth, so a crack cannot be inserted there; "
             "move it away, or put the crack in the deck and ask calculix for KI"
         )
     return Site(
@@ -99,7 +100,7 @@ def site_of(filled: Filled, mouth: Pair, direction: Pair | None) -> Site:
         thicknesses=thicknesses,
         sections=sections,
         supports=supports,
-        kept=held | unlike,
+        kept=kept,
         reach=reach,
         obstacle=obstacle,
         mirror=mirror,
@@ -148,13 +149,20 @@ def _ahead(mesh: PlaneMesh, edge: int, share: float, direction: Pair | None) -> 
     return np.asarray(ahead)
 
 
-def _first_depth(mesh: PlaneMesh, cells: Mask) -> float:
+def _until_within(mesh: PlaneMesh, cells: Mask) -> float:
     """Where the path first comes to one of these cells."""
     corners = mesh.points[mesh.edges[:, 0]]
     low, high = mesh.by_cell(np.minimum, corners), mesh.by_cell(np.maximum, corners)
-    margin = _BESIDE * mesh.by_cell(np.maximum, mesh.lengths)
+    margin = _BESIDE * mesh.sizes
     met = cells & (low[:, 1] < margin) & (high[:, 1] > -margin) & (high[:, 0] > 0)
     return float(low[met, 0].min(initial=np.inf))
+
+
+def _until_near(mesh: PlaneMesh, cells: Mask) -> float:
+    """Where a tip first comes so near one of these cells that it would be too stiff."""
+    (x, y), clearance = mesh.centres[cells].T, _CLEARANCE * mesh.sizes[cells]
+    half = np.sqrt(np.maximum(clearance**2 - y**2, 0))
+    return float((x - half)[(half > 0) & (x + half > 0)].min(initial=np.inf))
 
 
 def pair(point: Array) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from fracrel.arrays import Array
 from fracrel.solver import RunAll
 
-from ...calculix.loads import carried_over
+from ...calculix.loads import carried_over, in_force
 from ..decks import Filled
 from ..stored import remembered
 from .site import Pair, Site, site_of
@@ -30,6 +30,7 @@ class Solved:
     obstacle: str
     mirror: float
     carried: Mapping[int, str]
+    pressures: list[float]  # of each step, on the surface at the mouth
 
 
 @dataclass(frozen=True)
@@ -69,8 +70,15 @@ class Placed:
             return at_one_size(site, stress, weights, only)
 
         table = Table(stress, **self._remembered("k", (self.face_pressure, points, only), solve))
-        carried = carried_over(self.filled.body.analysis)
-        return Solved(table, site.severs, site.obstacle, site.mirror, carried)
+        body, cell = self.filled.body, site.mesh.edge_cell[site.edge]
+        element = int(np.concatenate([cells.numbers for cells in body.cells])[cell])
+        face = element, f"P{site.edge - site.mesh.first_edge[cell] + 1}"
+        pressures = [
+            sum(applied.value for applied in acting["*DLOAD"].get(face, ()))
+            for acting in in_force(body.analysis)
+        ]
+        carried = carried_over(body.analysis)
+        return Solved(table, site.severs, site.obstacle, site.mirror, carried, pressures)
 
     def _remembered(self, name: str, more: object, solve: Callable[[], object]) -> dict[str, Any]:
         """The numbers and arrays of what is solved."""

@@ -12,9 +12,9 @@ from ...fem.shapes import locate
 from .site import Site
 
 _POINTS = 150  # evenly along the path, and as many again that crowd towards the mouth
-# K of the smallest cracks errs by about this times the bend in the stress over the first two
-# elements, as measured on plates with a hole: for linear elements, and for quadratic ones.
-_ERROR_BY_BEND = {True: 0.5, False: 0.08}
+# K of the smallest cracks errs by about these times the stress's change over the first element, if
+# that is linear, or its second difference if quadratic. They were measured at holes and bores.
+_BY_SLOPE, _BY_BEND = 0.35, 0.08
 _NEGLIGIBLE = 0.2  # A stress below this share of the step's largest is no measure of an error.
 
 
@@ -28,7 +28,6 @@ class PathStress:
     thickness: Array  # over the mouth's
     element: float  # the depth of the cell at the mouth
     errors: Array  # for each step: of the smallest cracks' K, as a share
-    pressed: Array  # for each step: the pressure on the surface at the mouth, as a share
 
     @classmethod
     def of(cls, site: Site, nodal: Array) -> "PathStress":
@@ -47,12 +46,10 @@ class PathStress:
         first = at_depths(depths, tension, np.array([0, element, 2 * element]))
         floor = _NEGLIGIBLE * np.quantile(np.abs(tensors).max(axis=(2, 3)), 0.9, axis=0)
         scale = np.maximum(np.abs(first).max(axis=1), floor + np.finfo(float).tiny)
-        errors = _ERROR_BY_BEND[site.is_linear] * np.abs(np.diff(first, 2)[:, 0]) / scale
-        tangent = np.diff(mesh.along(site.edge, site.share + np.array([0, 1e-3])), axis=0)[0]
-        normal = tangent[::-1] * [1, -1] / np.linalg.norm(tangent)
-        pressed = -(normal @ local[0] @ normal) / scale
+        slope, bend = np.abs(np.diff(first)).max(axis=1), np.abs(np.diff(first, 2)[:, 0])
+        errors = (_BY_SLOPE * slope if site.is_linear else _BY_BEND * bend) / scale
         thickness = site.thicknesses[site.sections[cells]]
-        return cls(depths, tension, shear, thickness, element, errors, pressed)
+        return cls(depths, tension, shear, thickness, element, errors)
 
     def error(self, a: Array | float) -> Array:
         """(step, crack): a longer crack averages the mesh's error away."""

@@ -1,6 +1,6 @@
 """What holds a plane part. The cracked models keep it, at rest."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,10 +8,10 @@ from fracrel.arrays import Array, Mask
 from fracrel.errors import InputError
 
 from ...calculix.body import Body
-from ...calculix.deck import named, rows
+from ...calculix.deck import Card, deck_text, named, rows
 from ...calculix.loads import in_force, members
 from ...fem.model import Indices
-from ...fem.plane_mesh import PlaneMesh
+from ...fem.plane_mesh import PlaneMesh, cross
 
 _NOT_CARRIED = (
     "*TIE",
@@ -24,7 +24,7 @@ _NOT_CARRIED = (
     "*SUBMODEL",
 )
 _RIGID_MOTIONS = 3
-_FEWEST_ON_A_MIRROR = 2  # edges
+_STRAIGHT = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,13 +32,14 @@ class Supports:
     """By node. Supports that only stop rigid motion do not bear on K, and are left out."""
 
     held: Mask  # (node, axis), in any node's own axes
-    bound: Mask  # held, or in an equation
-    cards: str  # the equations and the nodes' own axes
+    joined: Mask  # by an equation
+    equations: str
+    turned: list[tuple[Card, Mask]]  # each *TRANSFORM, and its nodes
     suffice: bool  # whether they are known to stop all rigid motion
 
     @classmethod
-    def of(cls, body: Body, mesh: PlaneMesh, between: Indices, numbers: Indices) -> "Supports":
-        """`between` and `numbers` cover the middle nodes that a linear mesh has been given."""
+    def of(cls, body: Body, mesh: PlaneMesh, between: Indices) -> "Supports":
+        """`between` covers the middle nodes that a linear mesh has been given."""
         analysis = body.analysis
         for card in named(analysis.cards, *_NOT_CARRIED):
             raise card.line.fault(
@@ -50,32 +51,61 @@ class Supports:
                 f"a crack cannot be inserted in a part with {other.kind} elements; "
                 "put their forces on the part as loads"
             )
-        held = np.asarray(_held(body)[between].all(axis=1))
+        held, joined = np.asarray(_held(body)[between].all(axis=1)), np.zeros(len(between), bool)
         equations, turned = (named(analysis.model, key) for key in ("*EQUATION", "*TRANSFORM"))
         suffice = not equations and not turned and _stops_motion(mesh, held)
         if not equations and held.sum() <= _RIGID_MOTIONS:
-            return cls(held & False, np.zeros(len(held), dtype=bool), "", suffice)
-        bound = np.asarray(held.any(axis=1))
+            return cls(held & False, joined, "", [], suffice)
         for line in (line for card in equations for line in card.data if line.fields[1:]):
-            bound[body.rows(int(node) for node in line.fields[::3] if node.isdecimal())] = True
-        cards = [card.text for card in equations]
-        for card in turned:
-            name = card.options.get("NSET", "")
-            within = np.isin(between, body.rows(members(name, analysis.node_sets))).all(axis=1)
-            if (nodes := numbers[within & bound]).size:
-                cards.insert(0, f"*NSET,NSET={name}\n{rows(nodes)}\n{card.text}")
-        return cls(held, bound, "\n".join(cards), suffice)
+            joined[body.rows(int(node) for node in line.fields[::3] if node.isdecimal())] = True
+        sets = (members(card.options.get("NSET", ""), analysis.node_sets) for card in turned)
+        within = (np.asarray(np.isin(between, body.rows(nodes)).all(axis=1)) for nodes in sets)
+        text = deck_text(equations)
+        return cls(held, joined, text, list(zip(turned, within, strict=True)), suffice)
+
+    @property
+    def bound(self) -> Mask:
+        return np.asarray(self.held.any(axis=1) | self.joined)
+
+    def irreplaceable(self, mesh: PlaneMesh) -> Mask:
+        """The nodes that would lose their support if the boundary were divided anew."""
+        start, end, middle = mesh.edges[mesh.boundary].T
+        lost = np.asarray(self.held.any(axis=1))
+        lost[start] = False
+        lost[middle] = (self.held[middle] & ~(self.held[start] & self.held[end])).any(axis=1)
+        return lost | self.joined
+
+    def handed_on(self, heirs: Indices, edges: Indices, count: int) -> "Supports":
+        """For so many nodes, of which the heirs are held as the whole of their old edges are."""
+
+        def grown(old: Mask) -> Mask:
+            new = np.zeros((count, *old.shape[1:]), dtype=bool)
+            new[: len(old)], new[heirs] = old, old[edges].all(axis=1)
+            return new
+
+        turned = [(card, grown(nodes)) for card, nodes in self.turned]
+        joined = np.pad(self.joined, (0, count - len(self.joined)))
+        return replace(self, held=grown(self.held), joined=joined, turned=turned)
+
+    def cards(self, numbers: Indices) -> str:
+        """The equations, and the nodes' own axes where they matter."""
+        sets = ((card, numbers[nodes & self.bound]) for card, nodes in self.turned)
+        each = (f"*NSET,NSET={c.options['NSET']}\n{rows(n)}\n{c.text}\n" for c, n in sets if n.size)
+        return "".join(each) + self.equations
 
     def mirror(self, mesh: PlaneMesh, point: Array) -> float:
         """The way from a point to the nearest straight boundary that is held only across itself."""
-        edges, nearest = mesh.edges[mesh.boundary], np.inf
-        for axis in range(2):
-            sliding = (self.held[:, axis] & ~self.held[:, 1 - axis])[edges].all(axis=1)
-            level = mesh.points[edges, axis]
-            sliding &= np.ptp(level, axis=1) < 1e-3 * mesh.lengths[mesh.boundary]
-            if sliding.sum() >= _FEWEST_ON_A_MIRROR:
-                nearest = min(nearest, np.abs(level[sliding, 0] - point[axis]).min())
-        return float(nearest)
+        edges = mesh.edges[mesh.boundary]
+        start, end, middle = mesh.points[edges.T]
+        length = mesh.lengths[mesh.boundary]
+        along = (end - start) / length[:, None]
+        held = np.asarray(self.held[edges].all(axis=1))
+        across = (np.abs(along) * held).sum(axis=1) < _STRAIGHT
+        for _, nodes in self.turned:  # Their axes are taken to be set so for this purpose.
+            across |= nodes[edges[:, 2]]
+        straight = np.abs(cross(along, middle - start)) < _STRAIGHT * length
+        sliding = (held.sum(axis=1) == 1) & across & straight
+        return float(np.abs(cross(along, point - start))[sliding].min(initial=np.inf))
 
 
 def _held(body: Body) -> Mask:

@@ -120,7 +120,8 @@ def _first_sizes(site: Site, stress: PathStress, points: int) -> Array:
     ends = _place(stress, np.array([_SHALLOWEST * min(stress.element, deepest), deepest]))
     sizes = _size(stress, np.linspace(ends[0], ends[1], points))
     mesh = site.mesh
-    walls = KDTree(mesh.points[mesh.edges[(mesh.twin < 0) | site.kept[mesh.edge_cell]].ravel()])
+    unlike = site.sections[mesh.edge_cell] != site.own_section
+    walls = KDTree(mesh.points[mesh.edges[(mesh.twin < 0) | unlike].ravel()])
     for _ in range(_REFINEMENTS + 1):
         tips = np.linspace(sizes[:-1], sizes[1:], 9)
         gaps = walls.query(np.stack([tips, 0 * tips], axis=-1))[0]

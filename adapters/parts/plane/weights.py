@@ -80,15 +80,17 @@ def _deck(site: Site, a: float, cracked: Insertion, forces: Array, shown: Indice
     points = site.in_the_deck(cracked.patch.points + np.array([a, 0]))
     added = np.arange(len(points) - len(site.numbers)) + site.numbers[-1] + 1
     numbers = np.concatenate([site.numbers, added])
-    groups, first = [(site.own_section, cracked.patch.blocks[0])], 0
-    for block in site.mesh.blocks:
-        stay, sections = (of[first : first + len(block)] for of in (~cracked.gone, site.sections))
-        groups += [(int(s), block[stay & (sections == s)]) for s in np.unique(sections[stay])]
-        first += len(block)
+    blocks = [*site.mesh.blocks, *cracked.patch.blocks]
+    sections = np.concatenate([np.where(cracked.gone, -1, site.sections), cracked.sections])
+    of_blocks = np.split(sections, np.cumsum([len(block) for block in blocks])[:-1])
+    groups = [
+        (int(section), block[own == section])
+        for block, own in zip(blocks, of_blocks, strict=True)
+        for section in np.unique(own[own >= 0])
+    ]
     firsts = np.cumsum([1, *(len(cells) for _, cells in groups)]).tolist()
-    held = site.supports.held.copy()
-    if not site.supports.bound.any():
-        held = np.zeros(points.shape, dtype=bool)
+    held = cracked.supports.held.copy()
+    if not cracked.supports.bound.any():
         used = np.concatenate([cells[:, 0] for _, cells in groups])
         one = used[np.hypot(*cracked.patch.points[used].T).argmax()]
         other = used[np.hypot(*(points[used] - points[one]).T).argmax()]
@@ -103,7 +105,7 @@ def _deck(site: Site, a: float, cracked: Insertion, forces: Array, shown: Indice
         ],
         thickness=thickness,
         faces=rows(numbers[shown]),
-        constraints=site.supports.cards,
+        constraints=cracked.supports.cards(numbers),
         fixed=fixed_lines(held, numbers),
         modes=[force_lines(mode @ site.axes * thickness, numbers) for mode in forces],
     )
