@@ -34,13 +34,13 @@ def intensities(acting: Acting, name: str, radius: float | None) -> tuple[Array,
     x, y = mesh.points.T
     distance, in_line = np.hypot(x, y), np.abs(y) <= _STRAIGHT * np.abs(x)
     free = mesh.edges[mesh.boundary]
-    behind = (in_line & (x <= 0))[free].all(axis=1)
+    behind = _on_the_faces(mesh, (in_line & (x <= 0))[free].all(axis=1) & ~held[free[:, 2]].any(1))
     mirror = (in_line & (x >= 0) & (np.abs(held @ np.abs(axes[1])) > 0.999)) & is_half
     mirror &= held.sum(axis=1) == 1
     faces, others = mesh.boundary[behind], free[~behind & ~mirror[free].all(axis=1)]
     if is_half and tip in others:
         raise Unreadable(f"no crack ends at {name}: the edge ahead is no plane of symmetry")
-    clear = min(distance[others].min(initial=np.inf), distance[mesh.edges[faces]].max())
+    clear = min(distance[others].min(initial=np.inf), distance[mesh.edges[faces]].max(initial=0))
     obstacles = dict.fromkeys(np.flatnonzero(held.any(axis=1) & ~mirror).tolist(), "a support")
     unlike = mesh.edges[sections[mesh.edge_cell] != own].ravel().tolist()
     obstacles |= dict.fromkeys(unlike, "another material or thickness") | acting.disturbed
@@ -110,6 +110,17 @@ def _direction(mesh: PlaneMesh, tip: int, held: Mask, name: str) -> tuple[Array,
     raise Unreadable(
         f"no crack ends at {name}: two free faces must meet there, or one and a plane of symmetry"
     )
+
+
+def _on_the_faces(mesh: PlaneMesh, in_line: Mask) -> Mask:
+    """Of the boundary's edges in line behind the tip, those that lead to it without a gap."""
+    near, far = np.sort(-mesh.points[mesh.edges[mesh.boundary, :2], 0]).T
+    length = 0.0
+    for edge in sorted(np.flatnonzero(in_line), key=near.__getitem__):
+        if near[edge] <= length:
+            length = max(length, far[edge])
+    along = far - near > mesh.lengths[mesh.boundary] / 2
+    return np.asarray(in_line & along & (far <= length))
 
 
 def _radius(
