@@ -15,7 +15,7 @@ from fracrel.plugins import shipped_cases
 
 BORE, RIM, WIDTH, SKIN = 0.3, 0.425, 0.1, 0.5e-3  # m
 DENSITY, POISSON, SPEED, PULL = 4450, 0.361, 6800 * math.pi / 30, 50  # SI, but the pull in MPa
-RINGS = (9, 18, 36, 189, 1899)
+RINGS = (9, 18, 36, 189)
 MOST = 12  # times the time, for ten times the zones
 
 

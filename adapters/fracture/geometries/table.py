@@ -48,6 +48,11 @@ class TableGeometry(OwnGeometry):
         self._table  # noqa: B018
         return self
 
+    @property
+    def stride(self) -> float:  # type: ignore[override]
+        """A constant Y has no feature to miss."""
+        return 1.0 if self.y and len(set(self.y)) == 1 and not self.sref else OwnGeometry.stride
+
     def _supplies(self, what: str) -> bool:
         return (
             "Yb" in self._names if what == "bending" else bool(self.sref) or "Sref" in self._names
