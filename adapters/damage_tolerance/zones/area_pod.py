@@ -31,9 +31,8 @@ class ByArea(Inspection):
     measure: Literal["area"] = "area"  # type: ignore[assignment]
     smallest: Annotated[Setting, Measured("m^2", at_least=0)] = Setting(0.0)
 
-    def misses(self, x: Samples, sizes: Mapping[str, Array]) -> Array:
-        area = sizes["area"]
-        return 1 - self.coverage(x) * self.curve(x, area) * (area >= self.smallest(x))
+    def measured(self, sizes: Mapping[str, Array]) -> Array:
+        return sizes["area"]
 
 
 class LogNormalByArea(ByArea, LogNormalPod):
