@@ -1,7 +1,7 @@
 """`fracrel check`."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ..errors import SolverError
@@ -46,7 +46,7 @@ def check(case_file: CaseFile, out: Out = None) -> None:
     say(f"{case.title}\n")
     table(
         ("variable", "distribution", "median", "mean", "std", "unit"),
-        _rows(case, job.medians, units),
+        _rows(case, units),
     )
     say()
     system = [("units", case.source.system)] if case.source.system else []
@@ -84,12 +84,12 @@ def _campaign(case: "Case") -> str | None:
     return campaigns.check(case)
 
 
-def _rows(case: "Case", medians: Mapping[str, float], units: "StudyUnits") -> list[list[str]]:
-    rows = []
+def _rows(case: "Case", units: "StudyUnits") -> list[list[str]]:
+    rows, medians = [], case.inputs.to_physical([0.0] * case.inputs.dimension)
     for name, described in case.inputs.describe()["variables"].items():
         random = case.inputs.distributions.get(name)
         moments = [f"{random.mean:.5g}", f"{random.std:.5g}"] if random else ["", ""]
-        unit = units.inputs.get(name, "")
+        unit = units.inputs.get(name) or case.inputs.units.get(name, "")
         rows.append([name, described["dist"], f"{medians[name]:.5g}", *moments, unit])
     return rows
 

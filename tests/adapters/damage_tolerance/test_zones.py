@@ -10,6 +10,7 @@ from scipy.stats import norm
 
 import fracrel as fr
 from fracrel.case import build_case
+from fracrel.cli import main
 from fracrel.errors import InputError
 from fracrel.plugins import shipped_cases
 from fracrel_adapters.damage_tolerance import DamageTolerance
@@ -119,6 +120,11 @@ def test_a_bad_table_is_refused(tmp_path, text, message):
     (tmp_path / "zones.csv").write_text(text)
     with pytest.raises(InputError, match=message):
         fr.estimate(*part(zones=tmp_path / "zones.csv"))
+
+
+def test_check_lists_the_curve_that_the_solver_draws_itself(capsys):
+    assert main(["check", str(shipped_cases()["zoned-disk"])]) == 0
+    assert "exceedance" in capsys.readouterr().out
 
 
 def test_the_ring_of_the_faa_with_its_real_tables():
