@@ -18,6 +18,7 @@ from ..errors import InputError, quoted, suggest
 from ..reading.text import Contents, read, read_text
 from ..reading.validation import Source, explain, keys_of, known_keys
 from ..solver.functions import Function as Function
+from ..solver.functions.own_modules import OURS
 from ..solver.units import system_unit
 
 if TYPE_CHECKING:
@@ -49,6 +50,12 @@ class Settings(BaseModel):
 
         # Otherwise pydantic builds nested groups through __init__, and they lose their Source.
         __init__.__pydantic_base_init__ = True
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **keywords: Any) -> None:
+        # A user's class travels to workers by value, which one that is still unbuilt cannot do.
+        if cls.__module__.partition(".")[0] not in OURS:
+            cls.model_rebuild(raise_errors=False)
 
     @model_validator(mode="before")
     @classmethod

@@ -62,7 +62,9 @@ def test_a_script_s_runs_are_reused():
 
 @pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="its bytecode is Python 3.11's")
 def test_the_runs_of_a_function_and_of_the_user_s_adapter_are_reused():
-    assert subprocess.check_output([sys.executable, "library.py"]).split() == [b"0", b"0"]
+    # A library's version is part of the fingerprint of the code that uses it.
+    code = "import pydantic; pydantic.__version__ = '2.14.4'; import library"
+    assert subprocess.check_output([sys.executable, "-c", code]).split() == [b"0", b"0"]
 
 
 def test_a_campaign_s_runs_are_reused():
