@@ -23,7 +23,9 @@ class Expression(Adapter):
     """G, or a table of named margins, as formulas in the variables, in bare numbers."""
 
     g: Formulas
+    """A formula of the variables, or a table of named margins. Failure is G ≤ 0."""
     fails: str | None = None
+    """Which margins fail the part, such as "a and b"; by default any one."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

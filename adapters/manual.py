@@ -19,8 +19,11 @@ class Manual(Adapter):
     """
 
     model: str = "unnamed"
+    """The program, its version and the deck. Stored runs belong to this text."""
     margins: tuple[str, ...] | None = None
+    """The names of the margins that each run gives in place of G."""
     fails: str | None = None
+    """Which margins fail the part, such as "a and b"; by default any one."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

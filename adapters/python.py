@@ -23,8 +23,11 @@ class Python(Adapter):
     """G from a Python function of the variables by name, in bare numbers."""
 
     function: Function
+    """It takes the variables by name, and gives a number, FAILED or SAFE."""
     vectorised: Annotated[bool, NoEffect] = False
+    """Whether it takes and gives arrays, and affords millions of points."""
     files: tuple[File, ...] = ()
+    """Data files that it reads, so that a change in them is noticed."""
 
     _positional: tuple[str, ...] = ()
 

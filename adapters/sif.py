@@ -23,8 +23,11 @@ class Sif(CrackedPart):
     """Static fracture from a handbook formula: G = toughness − K, in MPa√m."""
 
     geometry: AnyGeometry
+    """The part and its crack."""
     loading: Annotated[Load, OnTheGeometry]
+    """The loads on the part."""
     toughness: Resistance
+    """The K at which the part breaks."""
 
     answers_revision = 2
 

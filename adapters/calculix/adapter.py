@@ -57,11 +57,17 @@ class Calculix(Templated, CrackAdapter):
     """CalculiX: 2D and 3D cracks by the J-integral, or your own templated deck."""
 
     ccx: Annotated[ProgramName, NoEffect] = "ccx"
+    """The name or path of the CalculiX program."""
     deck: Decks = Field(default_factory=dict)
+    """Your own Jinja2 deck, in place of a built-in `geometry`."""
     mesh: Mesh | None = None
+    """A mesh file for the deck."""
     outputs: dict[str, AnyOutput] = Field(default_factory=dict)
+    """The results to read from your deck, by name."""
     check_restraint: bool = True
+    """Whether to refuse a model that is free to move as a rigid body."""
     accept_warnings: Annotated[tuple[Phrase, ...], Added] = ()
+    """Phrases of CalculiX's warnings that you have judged harmless."""
 
     _identity: str = PrivateAttr("")
 

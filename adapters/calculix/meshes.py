@@ -49,8 +49,11 @@ class Mesh(Settings):
     """A mesh file. Its named groups become sets, and `sets` adds nodes by their coordinates."""
 
     file: File
+    """A mesh in a format that meshio reads."""
     plane: Literal["stress", "strain", "axisymmetric"] | None = None
+    """What the elements of a 2D mesh stand for."""
     sets: dict[str, dict[Literal["x", "y", "z"], float]] | None = None
+    """Further node sets by name, each of the nodes at the given x, y or z."""
 
     _cards: str = PrivateAttr("")
 

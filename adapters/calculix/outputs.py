@@ -34,18 +34,31 @@ class Result(Settings):
     """A result, narrowed by step, place and component until one number is left."""
 
     result: str
+    """A label such as "U" or "S", or the heading of any printed table."""
     file: Literal["dat", "frd"] = "dat"
+    """"dat" for what the PRINT cards write, or "frd" for the FILE cards."""
     component: PositiveInt | str | None = None
+    """A number from 1, or a name such as "y", "xx", "magnitude" or "mises"."""
     node: PositiveInt | None = None
+    """The node's number."""
     element: PositiveInt | None = None
+    """The element's number."""
     set: str | None = None
+    """The set or surface printed in .dat, or a node set of the deck in .frd."""
     step: PositiveInt | str | None = None
+    """The step's number or name."""
     time: float | Literal["all"] | None = None
+    """An increment by its total time, or "all" for `pick` to choose among."""
     mode: PositiveInt | None = None
+    """The mode's number."""
     nodal_diameter: NonNegativeInt | None = None
+    """With cyclic symmetry, the nodal diameter of the modes."""
     part: Literal["real", "imaginary", "amplitude"] | None = None
+    """Which part of a complex result."""
     axes: Axes | None = None
+    """The axes of the components, where the deck has local ones."""
     pick: Literal["only", "min", "max", "max-abs", "sum", "mean"] = "only"
+    """Which of several values to take. With "only", they must agree."""
 
     @model_validator(mode="after")
     def _one_place(self) -> Self:

@@ -44,17 +44,28 @@ class Command(Templated):
     """Any program: templated decks in, named outputs back, and G by a formula."""
 
     templates: Decks = Field(default_factory=dict)
+    """Jinja2 decks, filled in for each run and written without their .j2."""
     stdin: RunName | None = None
+    """The input file to give as standard input."""
     exit_codes: tuple[int, ...] = (0,)
+    """The exit statuses of a run that worked."""
     daemons: Annotated[tuple[Annotated[str, Field(min_length=1)], ...], ONE_OR_MORE, NoEffect] = ()
+    """Text in the command lines of processes that a run does not wait for."""
     outputs: dict[str, Extract] = Field(default_factory=dict)
+    """The numbers to read, by name."""
     failed: Patterns = ()
+    """Messages which say that the part has failed."""
     safe: Patterns = ()
+    """Messages which say that the part is safe."""
     crashed: Patterns = ()
+    """Messages that make the run a crash."""
     finished: Annotated[Patterns, Added] = ()
+    """Messages, one of which every complete run prints."""
     warnings: dict[str, Pattern] = Field(default_factory=dict)
+    """From a sentence for the report to the message that raises it."""
     # Last, since the files that it carries depend on those above.
     command: Annotated[Arguments, PlainValidator(_arguments)]
+    """The program and its arguments. Each word is a template, and no shell reads it."""
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:

@@ -20,11 +20,17 @@ class Job(Adapter):
     """An adapter whose runs each start a program in a folder of their own."""
 
     timeout: Annotated[Annotated[Seconds, Field(gt=0)] | None, NoEffect] = None
+    """The longest that a run may take: seconds, or a time such as "2 h"."""
     retries: Annotated[int, Field(ge=0, le=100), NoEffect] = 0
+    """How often a crashed run is made again, each time in a new folder."""
     outage: Annotated[Outages, NoEffect] = Field(default_factory=Outages)
+    """The signs that a run failed for a passing cause, such as no licence."""
     keep: Annotated[Keep, NoEffect] = "failed"
+    """Which run folders stay. "failed" keeps those of crashed runs."""
     folder: Annotated[Folder | None, NoEffect] = None
+    """Where run folders go; by default runs/ in the study folder."""
     env: dict[str, str] | None = None
+    """Environment variables to add for the program."""
 
     def attempt(self, work: Callable[[RunFolder], Outcome | Crash]) -> Outcome:
         """Do the work in a new folder, and after a crash in another, while retries last."""

@@ -38,9 +38,13 @@ class Outages(Settings):
     """The signs of an outage, and how long to wait for one to pass. Or just its messages."""
 
     messages: Patterns = ()
+    """What the program prints in an outage."""
     exit_codes: Annotated[tuple[int, ...], ONE_OR_MORE] = ()
+    """The exit statuses that mean an outage."""
     kills: bool = True
+    """Whether a kill from outside, as for lack of memory, is an outage."""
     wait: Annotated[Seconds, Field(ge=0)] | None = None
+    """How long to wait for it to pass: seconds, or a time; 10 minutes by default."""
 
     @model_validator(mode="wrap")
     @classmethod

@@ -26,9 +26,13 @@ class Extract(InFile):
     """Where an output is: a regular expression's group, a JSON key or a table's column."""
 
     key: str | None = None
+    """A path into a JSON file, whose lists count from 0."""
     column: str | int | None = None
+    """A column of a table, by its name or number."""
     pick: Literal["only", "first", "last", "min", "max", "all"] = "only"
+    """Which of several values to take. With "only", they must agree."""
     decimal: Mark | None = None
+    """The decimal mark; by default as each number shows it."""
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:

@@ -20,7 +20,9 @@ class InFile(Settings):
     """Written as a table, or as just a regular expression."""
 
     file: RunName = STDOUT
+    """A file that the run writes. Its own streams are stdout.log and stderr.log."""
     regex: str | None = None
+    """A regular expression, whose one group is the number."""
 
     @model_validator(mode="wrap")
     @classmethod
@@ -42,7 +44,9 @@ class Pattern(InFile):
     """A message to look for: in the file that it names, or else in both streams."""
 
     regex: str
+    """A regular expression that matches the message."""
     optional: Annotated[bool, NoEffect] = False
+    """Whether only some runs write the file."""
 
     def find(self, folder: RunFolder) -> str | None:
         """The first message that matches."""

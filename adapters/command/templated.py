@@ -25,11 +25,17 @@ class Templated(Job):
     """Templates and `g` see the variables, in `units` where it names them, and `values`."""
 
     files: SideFiles = Field(default_factory=dict)
+    """Files and folders copied as they are into each run's folder."""
     values: dict[str, JsonValue] = Field(default_factory=dict)
+    """More names for the templates and `g`: numbers, text or lists."""
     units: dict[str, str] = Field(default_factory=dict)
+    """By variable, the unit in which templates and `g` see it; by default its own."""
     output_units: Annotated[dict[str, str], NoEffect] = Field(default_factory=dict)
+    """By output, the unit in which the program gives it."""
     g: Formulas | None = None
+    """A formula of the outputs, variables and values, or a table of named margins."""
     fails: str | None = None
+    """Which margins fail the part, such as "a and b"; by default any one."""
 
     _scales: dict[str, float] = PrivateAttr(default_factory=dict)
 

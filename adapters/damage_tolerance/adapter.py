@@ -55,21 +55,37 @@ class DamageTolerance(CrackedPart):
     """
 
     target_life: Positive
+    """The cycles that the part must last."""
     limit_state: Literal["life", "margin"] = "life"
+    """G is ln(life/target), or the diagram's margin at the target life."""
     geometry: AnyGeometry
+    """The part and its initial crack."""
     growth: AnyLaw
+    """The crack growth law."""
     loading: Annotated[Loading, OnTheGeometry]
+    """The repeating load, its pattern, and the steady loads beside it."""
     assessment: AnyAssessment | None = None
+    """The failure assessment diagram that ends the life."""
     final_size: Size | None = None
+    """A size of a that ends the life."""
     final_c: Size | None = None
+    """A size of c that ends the life, also after a breakthrough."""
     retardation: AnyRetardation | None = None
+    """Slower growth after an overload."""
     inspections: Sequence[AnyInspection] = ()
+    """When the part is inspected, and the probability of detection."""
     peak: Annotated[Peak, OnTheGeometry] | None = None
+    """The largest load of a flight, drawn anew for each."""
     repair: Repair | None = None
+    """What becomes of a part found cracked; without it, the part is removed."""
     risk: Risk | None = None
+    """What a flight is, and what is asked of the risk in each."""
     leak_before_break: Annotated[bool | Sequel, Added] = False
+    """Tells a leak from a break. "leak" or "break" makes pf that of one alone."""
     integration: Literal["auto", "cycles"] = "auto"
+    """"cycles" follows every cycle in its order, as retardation does anyway."""
     accuracy: Annotated[float, Field(ge=1e-10, le=1e-3)] = 2e-6
+    """The relative error allowed in one step of the integration."""
 
     answers_revision = 2
 

@@ -23,7 +23,9 @@ class Retardation(Settings):
     """Slower growth inside an overload's plastic zone, of length (K/σy)²/(constraint·π)."""
 
     yield_strength: Strength
+    """The yield strength σy, for the plastic zone."""
     constraint: Positive = Setting(2.0)
+    """The zone's constraint factor: 2 in plane stress, and 6 in plane strain."""
 
     @abstractmethod
     def rule(self, x: Samples) -> Rule:
@@ -36,8 +38,11 @@ class Retardation(Settings):
 
 
 class Wheeler(Retardation):
+    """Wheeler's factor on the rate."""
+
     model: Literal["wheeler"] = "wheeler"
     exponent: Annotated[Setting, Measured("", at_least=0)]
+    """The exponent of the factor. At 0, nothing is retarded."""
 
     def rule(self, x: Samples) -> Rule:
         return self._rule(x, cycle_loop.WHEELER, self.exponent(x), 0.0)
@@ -48,7 +53,9 @@ class Willenborg(Retardation):
 
     model: Literal["willenborg"] = "willenborg"
     shutoff: Annotated[Setting, Measured("", above=1)]
+    """The ratio of overload to peak that stops growth."""
     threshold: Threshold = Setting(0.0)
+    """The threshold of K in the model's factor."""
 
     def rule(self, x: Samples) -> Rule:
         return self._rule(x, cycle_loop.WILLENBORG, self.shutoff(x), self.threshold(x))

@@ -38,11 +38,17 @@ class Inspection(Settings):
         BeforeValidator(lambda at: at if isinstance(at, list | tuple) else [at]),
         Field(min_length=1, max_length=MOST_REPEATS),
     ]
+    """The cycles at which it is done."""
     every: Positive | None = None
+    """The cycles between repeats, after one first time `at`."""
     count: Annotated[int, Field(ge=1, le=MOST_REPEATS)] | None = None
+    """How many there are in all, with `every`."""
     measure: Literal["a", "2a", "c", "2c"] = "a"
+    """The size of the crack on which detection depends."""
     smallest: Annotated[Setting, Measured("m", at_least=0)] = Setting(0.0)
+    """The size below which nothing is found."""
     coverage: Probability = Setting(1.0)
+    """The probability that the crack's place is inspected at all."""
 
     @model_validator(mode="after")
     def _one_schedule(self) -> Self:
@@ -76,7 +82,9 @@ class LogNormalPod(Inspection):
 
     pod: Literal["lognormal"] = "lognormal"
     a50: Size
+    """The size that is found half the time."""
     a90: Size
+    """The size that is found nine times in ten."""
 
     @model_validator(mode="after")
     def _rises(self) -> Self:
@@ -90,17 +98,24 @@ class LogNormalPod(Inspection):
 
 
 class LogLogisticPod(Inspection):
+    """The odds of detection are (size/a50)^slope."""
+
     pod: Literal["log-logistic"] = "log-logistic"
     a50: Size
+    """The size that is found half the time."""
     slope: Positive
+    """The slope of the log odds against ln(size)."""
 
     def curve(self, x: Samples, size: Array) -> Array:
         return np.asarray(expit(self.slope(x) * np.log(size / self.a50(x))))
 
 
 class ExponentialPod(Inspection):
+    """The probability of a miss falls exponentially with the size."""
+
     pod: Literal["exponential"] = "exponential"
     mean: Size
+    """The growth in size over which it falls by a factor of e."""
 
     def curve(self, x: Samples, size: Array) -> Array:
         return -np.expm1(-size / self.mean(x))
@@ -111,8 +126,11 @@ class TablePod(Inspection):
 
     pod: Literal["table"] = "table"
     file: File | None = None
+    """A table with columns such as `a [mm]` and `POD`."""
     sizes: list[Size] | None = None
+    """Rising sizes, in place of a file."""
     probabilities: list[float] | None = None
+    """The probability of detection at each of `sizes`."""
 
     @model_validator(mode="after")
     def _readable(self) -> Self:

@@ -41,12 +41,19 @@ class CrackAdapter(Adapter):
     """G = toughness − the largest K along the crack front, in MPa√m."""
 
     geometry: AnyCrack | None = None
+    """A built-in cracked part, which is meshed for each run."""
     loading: Load | None = None
+    """The loads on the built-in part."""
     toughness: Resistance | None = None
+    """The K at which the built-in part breaks."""
     modulus: Strength = Setting(Elastic.modulus)
+    """Young's modulus. K does not depend on it."""
     poisson: Poisson = Setting(Elastic.poisson)
+    """Poisson's ratio. K depends on it in 3D only."""
     refined: bool = False
+    """A finer mesh, to check convergence, at about five times the cost."""
     vtu: Annotated[Folder | None, NoEffect] = None
+    """A folder that gets the mesh, displacement and stress of each new run."""
 
     @classmethod
     @abstractmethod

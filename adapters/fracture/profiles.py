@@ -43,13 +43,21 @@ class Profile(Settings):
     """
 
     polynomial: Annotated[list[float], Field(min_length=1)] | None = None
+    """The coefficients of c0 + c1·x + c2·x² and so on."""
     depths: list[StrictFloat | str] | None = None
+    """Rising depths, with straight lines between. One given twice is a jump."""
     stresses: list[StrictFloat | str] | None = None
+    """The stress at each of `depths`."""
     file: File | None = None
+    """A table of depths and stresses."""
     column: str | None = None
+    """The file's column of stress, if it has several."""
     depth_unit: str | None = None
+    """The unit of depths that state none, or "x/t"."""
     stress_unit: str | None = None
+    """The unit of stresses that state none."""
     notch: bool | None = None
+    """Whether it already holds a weld toe's effect, which Mk would count again."""
 
     @model_validator(mode="after")
     def _readable(self) -> Self:

@@ -18,9 +18,13 @@ class Span(Settings):
     """A range of values, evenly spaced or evenly in their logarithm."""
 
     start: Any = Field(alias="from")
+    """The first value."""
     stop: Any = Field(alias="to")
+    """The last value."""
     points: int | None = Field(None, ge=2, le=MAX_POINTS)
+    """How many values."""
     log: bool = False
+    """Whether they are evenly spaced in their logarithm."""
 
 
 def is_span(value: object) -> bool:
@@ -57,12 +61,19 @@ class Plan(Settings):
     """What to vary, over which design, and what to do at each point."""
 
     vary: Annotated[dict[str, Any], BeforeValidator(_flattened)] = Field(default_factory=dict)
+    """For each key, such as `s.mean`: a list, or `{ from, to, points, log }`."""
     file: File | None = None
+    """A table with a row for each point, and a column for each key."""
     design: Design = "grid"
+    """How the keys' values are combined into points."""
     analysis: Literal["reliability", "deterministic"] = "reliability"
+    """A whole study at each point, or one run of the solver."""
     points: int | None = Field(None, ge=1, le=MAX_POINTS)
+    """The number of points of a Latin hypercube."""
     resolution: int | None = Field(None, ge=3, le=6)
+    """Makes a factorial design a two-level fraction of this resolution."""
     face: Literal["faced", "inscribed", "circumscribed"] | None = None
+    """Where a central composite design has its star points; "faced" by default."""
 
     @model_validator(mode="after")
     def _options_suit_the_design(self) -> Self:
@@ -82,5 +93,8 @@ class Target(Settings):
     """The pf to meet, and where to look for the value that meets it."""
 
     vary: str
+    """The key whose value is sought, such as `s.mean`."""
     pf: float = Field(gt=0, lt=1)
+    """The failure probability to meet."""
     between: tuple[Any, Any]
+    """The two values between which to look."""

@@ -45,11 +45,18 @@ def _fraction(given: object) -> float:
 
 
 class _Study(Settings):
+    """How far the study goes, and how its runs are made."""
+
     seed: int = Field(0, ge=0)
+    """The same seed gives the same answer."""
     tolerance: Annotated[float, BeforeValidator(_fraction)] = Field(0.1, gt=0, lt=1)
+    """The relative half-width of the 95% interval to reach."""
     max_calls: int | None = Field(None, ge=1)
+    """The most solver runs; by default the method's own limit."""
     on_crash: OnCrash = "fail"
+    """Whether a crashed run counts as failed, stops the study, or says nothing of G."""
     workers: int | None = Field(None, ge=1)
+    """How many runs go at once; by default one."""
 
 
 @dataclass(frozen=True)

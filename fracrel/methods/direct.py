@@ -52,7 +52,9 @@ class Subset(Sampler):
 
     name: ClassVar[str] = "subset"
     samples: int = Field(1000, ge=100, le=CHUNK)
+    """The points of each level in the first run."""
     level_probability: float = Field(0.1, ge=0.02, le=0.5)
+    """The share of a level that seeds the next."""
 
     def run(self, problem: Problem, rng: np.random.Generator) -> Estimate:
         size = min(self.samples, max(problem.remaining // 10, 100))
@@ -129,6 +131,7 @@ class Importance(Sampler):
 
     name: ClassVar[str] = "importance"
     samples: int | None = Field(None, ge=50, le=CHUNK)
+    """The points of each level of the search; 2,000 if cheap, else 150 + 25 an input."""
 
     def run(self, problem: Problem, rng: np.random.Generator) -> Estimate:
         return replace(self.named_estimate(problem, rng), method=None)

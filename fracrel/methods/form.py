@@ -21,7 +21,9 @@ class Form(Method):
 
     name: ClassVar[str] = "form"
     step: float = Field(STEP, gt=0, le=1)
+    """The first difference step, in standard deviations."""
     iterations: int = Field(50, ge=1)
+    """The most gradients."""
 
     def default_calls(self, dimension: int, cheap: bool) -> int:
         return self.iterations * (2 * dimension + 6) + dimension**2 + 1

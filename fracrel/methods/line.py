@@ -25,7 +25,9 @@ class Line(Sampler):
 
     name: ClassVar[str] = "line"
     lines: int = Field(100, ge=30)
+    """The fewest lines."""
     step: float = Field(STEP, gt=0, le=1)
+    """The first difference step, in standard deviations."""
 
     def run(self, problem: Problem, rng: np.random.Generator) -> Estimate:
         point = self._aim(problem, rng)

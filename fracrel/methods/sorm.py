@@ -25,6 +25,7 @@ class Sorm(Form):
 
     name: ClassVar[str] = "sorm"
     formula: Literal["breitung", "hohenbichler", "tvedt"] = "breitung"
+    """The correction. The last two are usually closer at small β."""
 
     def _approximate(self, problem: Problem, point: DesignPoint) -> Estimate:
         if problem.remaining <= problem.dimension * (problem.dimension - 1):

@@ -25,20 +25,35 @@ class Cluster(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     address: str | None = None
+    """The address of a Dask scheduler that is already running."""
     system: Literal["slurm", "pbs"] | None = None
+    """The batch system on which to start workers, in place of an `address`."""
     jobs: int = Field(1, ge=1)
+    """Batch jobs. Each is one worker, and takes one run at a time."""
     cores: int = Field(1, ge=1)
+    """The cores of a job, all of which its solver gets."""
     memory: str = Field("2 GB", pattern=r"^\d+(\.\d+)? ?[kKMGT]i?B$")
+    """The memory of a job."""
     walltime: str = Field("01:00:00", pattern=r"^(\d+-)?\d+(:\d\d){0,2}$")
+    """The time limit of a job. Make it several times the longest run."""
     queue: str | None = None
+    """The partition or queue."""
     account: str | None = None
+    """The account to charge."""
     directives: tuple[str, ...] = ()
+    """More lines for #SBATCH or #PBS."""
     prologue: tuple[str, ...] = ()
+    """Shell lines that a job runs first."""
     python: str | None = None
+    """The interpreter on the nodes; by default this one."""
     host: str | None = None
+    """Where the scheduler listens; by default this machine's name."""
     interface: str | None = None
+    """A network interface such as "ib0", in place of `host`."""
     worker_options: tuple[str, ...] = ()
+    """More arguments for `dask worker`."""
     logs: str | None = None
+    """A folder for the jobs' logs; by default the working folder."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:

@@ -18,7 +18,9 @@ class Intensity(Settings):
     """K at the end of a step. It and `radius` are in the deck's units, such as MPa√mm and mm."""
 
     step: PositiveInt | str | None = None
+    """The step's number or name, if there are several."""
     radius: PositiveFloat | None = None
+    """Of the integral's domain, in the deck's unit; by default from the crack's size."""
 
     @abstractmethod
     def read(self, body: Body, solution: Solution) -> float | list[float]:
@@ -29,7 +31,9 @@ class AtTip(Intensity):
     """KI or KII at the node of a set, in a plane deck."""
 
     result: Literal["KI", "KII"]
+    """The mode of K."""
     tip: str
+    """The set that holds the tip's node."""
 
     def read(self, body: Body, solution: Solution) -> float:
         from .tip import intensities
@@ -43,9 +47,13 @@ class AlongFront(Intensity):
     """K along the front that a node set holds, in a solid deck, or at its point nearest to `at`."""
 
     result: Literal["K"]
+    """K along a front."""
     front: str
+    """The node set of one whole front."""
     at: tuple[FiniteFloat, FiniteFloat, FiniteFloat] | None = None
+    """A point: K is taken at the nearest place on the front."""
     pick: Literal["max", "min", "mean", "all"] = "max"
+    """Which of the values along the front to take."""
 
     def read(self, body: Body, solution: Solution) -> float | list[float]:
         from .front import intensities

@@ -46,10 +46,15 @@ class Zones(Adapter):
     model_config = ConfigDict(extra="ignore")
 
     anomalies: Anomalies
+    """How many anomalies the material holds, and of what sizes."""
     geometries: dict[str, InstanceOf[ZoneModel]]
+    """Several geometries by name, for the column `geometry` to choose from."""
     zones: list[InstanceOf[Zone]]
+    """The table of zones: a file, or a list of rows."""
     speed: Speed | None = None
+    """The speed of rotation. The columns `stress` and `bending` go as its square."""
     reference_speed: Speed | None = None
+    """The speed at which those columns hold."""
 
     _risk: Risk = PrivateAttr()
     _fixed: Samples | None = PrivateAttr(None)

@@ -37,8 +37,11 @@ class Anomalies(Settings):
     """The `variable` whose exceedance curve counts the anomalies `per` some amount."""
 
     variable: str
+    """A variable with `dist = "exceedance"`, which counts anomalies above each size."""
     per: Amount
+    """The mass, volume, area, length or count for which it counts them."""
     measure: Literal["area", "a", "2a"] = "area"
+    """What the curve's values are."""
 
     def population(self, inputs: "Inputs") -> "Population":
         """The curve, once it is found to be one of single events, in a fitting unit."""

@@ -32,6 +32,7 @@ class ZoneModel(DamageTolerance):
 
     inspections: Sequence[ZoneInspection] = ()
     outline: Literal["ellipse", "half-ellipse", "quarter-ellipse"] | None = None
+    """The crack's shape, which gives its area; known for most built-in kinds."""
 
     @classmethod
     def of(cls, geometry: object, shared: Mapping[str, Any], source: Source | None) -> Self:

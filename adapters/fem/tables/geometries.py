@@ -32,6 +32,7 @@ class _Plane(Tabulated, ThroughCrack):
     """Tabulated as Y·(1 − a/W)^power, which takes out its rise as the ligament goes."""
 
     width: Size
+    """The full width W."""
 
     _power: ClassVar[float] = 1.5
 
@@ -117,8 +118,10 @@ class FemSurface(Tabulated, Surface):
     code: Literal["calculix"] = "calculix"
     depths: Depths = (0.05, 0.8)
     aspects: Aspects = (0.4, 1.2)
+    """The table's range of a/c, within 0.2 to 2."""
     points: Annotated[int, Field(ge=4, le=50)] = 5
     bending: bool = False
+    """Whether to solve for bending too, at twice the cost."""
 
     @property
     def loads(self) -> dict[str, str]:  # type: ignore[override]

@@ -46,12 +46,19 @@ class Tabulated(Geometry):
     """The table is solved, or loaded, when a study binds the geometry."""
 
     code: Literal["calculix", "scikit-fem"] = "calculix"
+    """The finite-element code that solves the table."""
     ccx: Annotated[ProgramName, NoEffect] = "ccx"
+    """The name or path of the CalculiX program."""
     depths: Depths = (0.01, 0.8)
+    """The table's range of a/W, 2a/W or a/t."""
     points: Annotated[int, Field(ge=4, le=50)] = 9
+    """The table's points along each range."""
     poisson: Annotated[float, Field(ge=0, lt=0.49)] = Elastic.poisson
+    """Poisson's ratio."""
     refined: bool = False
+    """A finer mesh, to check convergence, at about five times the cost."""
     folder: Annotated[Folder | None, NoEffect] = None
+    """Where tables are stored; by default tables/ in the study folder."""
 
     _table: Table | None = PrivateAttr(None)
 

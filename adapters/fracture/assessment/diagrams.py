@@ -22,7 +22,9 @@ class Assessment(Settings):
     """A point passes while Kr < f(Lr) and Lr is below the cut-off."""
 
     toughness: Resistance
+    """The toughness Kmat, over which K is Kr."""
     interaction: Annotated[Literal["rho", "v"], Added] = "rho"
+    """How plasticity joins secondary stress to primary: by ρ, or by V."""
 
     title: ClassVar[str]
 
@@ -60,8 +62,11 @@ class Assessment(Settings):
 
 
 class ToughnessOnly(Assessment):
+    """Fracture at K = toughness, with no cut-off for collapse."""
+
     curve: Literal["toughness"] = "toughness"
     yield_strength: Strength | None = None
+    """Gives Lr, and a warning where the section yields."""
 
     title = "toughness only"
 
@@ -79,8 +84,11 @@ class Ductile(Assessment):
     """A diagram cut off at the flow stress, or at the Lr given as `cutoff`."""
 
     yield_strength: Strength
+    """The yield strength, over which the reference stress is Lr."""
     tensile_strength: Strength
+    """The tensile strength. Its mean with the yield strength is the flow stress."""
     cutoff: Positive | None = None
+    """The Lr of collapse; by default the flow stress over the yield strength."""
 
     @model_validator(mode="after")
     def _hardens(self) -> Self:
@@ -99,6 +107,8 @@ class Ductile(Assessment):
 
 
 class Revision3(Ductile):
+    """The general curve of R6 Revision 3, which is also that of API 579."""
+
     curve: Literal["r6-rev3", "api-579"] = "r6-rev3"
 
     title = "R6 Rev 3 option 1 (API 579 level 2)"
@@ -108,8 +118,11 @@ class Revision3(Ductile):
 
 
 class Option1(Ductile):
+    """Option 1 of R6 Revision 4 and BS 7910, for a material that yields smoothly."""
+
     curve: Literal["option-1"] = "option-1"
     modulus: Strength
+    """Young's modulus."""
 
     title = "BS 7910 option 1, continuous yielding"
 
@@ -118,9 +131,13 @@ class Option1(Ductile):
 
 
 class Option1Plateau(Ductile):
+    """Option 1 for a material with a yield plateau."""
+
     curve: Literal["option-1-plateau"] = "option-1-plateau"
     modulus: Strength
+    """Young's modulus."""
     plateau: Annotated[Setting, Measured("", at_least=0)] | None = None
+    """The Lüders strain; by default an estimate for steel."""
 
     title = "BS 7910 option 1, with a yield plateau"
 
@@ -135,8 +152,11 @@ class Option2(Ductile):
 
     curve: Literal["option-2"] = "option-2"
     modulus: Strength
+    """Young's modulus."""
     hardening: Annotated[Setting, Measured("", at_least=1)] | None = None
+    """The Ramberg–Osgood exponent."""
     stress_strain: File | None = None
+    """A table of true stress and true strain, in place of `hardening`."""
 
     title = "BS 7910 option 2"
 
@@ -173,6 +193,8 @@ class Option2(Ductile):
 
 
 class StripYield(Ductile):
+    """The curve of the strip-yield model."""
+
     curve: Literal["strip-yield"] = "strip-yield"
 
     title = "strip yield"

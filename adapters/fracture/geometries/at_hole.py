@@ -24,7 +24,9 @@ class AtHole(Shaped, Pinned):
     """A crack that takes `_spans` times a from the thickness, and then goes on as `_onward`."""
 
     thickness: Size
+    """The full thickness t."""
     breakthrough: Literal["continue", "fail"] = "continue"
+    """Whether the crack goes on as a through crack once it has crossed the thickness."""
 
     _needs_c = True
     _name: ClassVar[str]

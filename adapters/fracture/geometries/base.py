@@ -40,6 +40,7 @@ class Geometry(Settings):
 
     kind: str = ""
     a: Size
+    """The crack's initial size, as the sketch shows it."""
 
     loads: ClassVar[Mapping[str, str]] = {"stress": "MPa"}
     """The name and unit of each load. It is a property where the settings decide them."""

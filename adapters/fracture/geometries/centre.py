@@ -22,6 +22,7 @@ class CentreCrack(Profiled, ThroughCrack):
     """Of length 2a. Bending through the thickness counts in full, on the face that it pulls."""
 
     solution: Literal["secant", "tada"] = "secant"
+    """The formula for the finite width."""
 
     _spans = 2
 

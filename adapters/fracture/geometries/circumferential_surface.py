@@ -19,6 +19,7 @@ class CircumferentialSurface(Circumferential, InWall):
 
     kind: str = "circumferential-surface"
     reference: Literal["kastner", "whole-section"] = "kastner"
+    """Lr for collapse of the ligament, after Kastner, or of the whole pipe."""
 
     def room(self, x: Samples) -> tuple[Real, Real]:
         return self.thickness(x), np.pi * self.radii(x)[1]

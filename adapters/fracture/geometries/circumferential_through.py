@@ -18,6 +18,7 @@ class Circumferential(Cylinder):
     """A positive moment opens the crack. Closed `ends` turn the pressure into an axial force."""
 
     ends: Literal["closed", "open"] = "closed"
+    """Closed ends turn the pressure into an axial force."""
 
     plain_loads: ClassVar = {**Cylinder.plain_loads, "force": "MN", "moment": "MN*m"}
 

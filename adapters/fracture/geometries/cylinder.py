@@ -37,12 +37,19 @@ class Cylinder(Profiled):
     """Under an inner pressure, which acts too on the faces of a crack that it can enter."""
 
     thickness: Size
+    """The wall's thickness t."""
     inner_radius: Size | None = None
+    """Ri. Give one radius or diameter; it stays as given when the wall is random."""
     inner_diameter: Size | None = None
+    """2Ri, in place of the other radii and diameters."""
     mean_radius: Size | None = None
+    """The radius of the middle of the wall, in place of the others."""
     outer_radius: Size | None = None
+    """Ri + t, in place of the others."""
     outer_diameter: Size | None = None
+    """2(Ri + t), in place of the others."""
     face_pressure: bool = True
+    """Whether the pressure acts on the faces of an inner or a through crack."""
 
     plain_loads: ClassVar = {"pressure": "MPa", "stress": "MPa", "bending": "MPa"}
 
@@ -80,6 +87,7 @@ class InWall(Cylinder, OpenCrack, Shaped, Piercing):
     """A semi-elliptical crack in one `face`, which takes the plate's weight functions."""
 
     face: Literal["inside", "outside"]
+    """The face of the wall that is cracked."""
 
     finite_past_limits = _needs_c = True
 

@@ -28,7 +28,9 @@ class Edge(AtWeldToe, ThroughCrack):
 
     kind: str = "edge"
     solution: Literal["tada", "polynomial"] = "tada"
+    """Tada's formulas, or polynomials that hold up to a/W = 0.6."""
     reference: Literal["pin-ended", "restrained"] = "pin-ended"
+    """Lr for ends that are free to turn, or for ends that are held."""
 
     @model_validator(mode="after")
     def _toe_on_a_wall(self) -> Self:

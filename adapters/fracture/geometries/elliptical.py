@@ -24,9 +24,13 @@ class Shaped(Geometry):
     """A crack that may have a second size: `c`, the full `length` 2c, or the `aspect` a/c."""
 
     c: Size | None = None
+    """The crack's second initial size, as the sketch shows it."""
     length: Size | None = None
+    """The full length 2c, in place of `c`."""
     aspect: Positive | None = None
+    """The ratio a/c, in place of `c`."""
     shape: Literal["free", "fixed"] = "free"
+    """Whether a and c each grow by their own K, or keep their ratio."""
 
     _needs_c: ClassVar[bool] = False
 
@@ -56,8 +60,11 @@ class EllipticalCrack(Shaped):
     """A crack that takes `_spans` times a from the thickness, and times c from the width."""
 
     thickness: Size
+    """The plate's thickness t."""
     width: Size | None = None
+    """The full width W. Without it, the plate is infinite."""
     reference: Reference = "restrained"
+    """The formula for the reference stress, which gives Lr."""
 
     finite_past_limits = _needs_c = True
     _name: ClassVar[str]

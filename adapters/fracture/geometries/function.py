@@ -18,11 +18,17 @@ class FunctionGeometry(OwnGeometry):
 
     kind: str = "function"
     function: Function
+    """It gives Y from a, or Y at both tips from a and c."""
     length_unit: Annotated[Unit, Measured("m")] = Unit()
+    """The unit in which the function gets the sizes."""
     parameters: dict[str, Number] = {}  # noqa: RUF012
+    """Further keywords for the function."""
     bending: bool = False
+    """Whether the function also gives Y in bending."""
     sref: Annotated[bool, Added] = False
+    """Whether the function also gives σref/σ for each load."""
     valid: tuple[float, float] = (0.0, 1.0)
+    """The range of a/section in which the function holds."""
 
     def _supplies(self, what: str) -> bool:
         return self.bending if what == "bending" else self.sref

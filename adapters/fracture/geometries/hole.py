@@ -24,6 +24,7 @@ class InPlate(Pinned):
     """At a hole in a plate, under bypass stress too. `solution` is that of a through crack."""
 
     solution: Literal["newman", "bowie", "fitted"] = "newman"
+    """The formula for K. "fitted" is the most accurate."""
 
     def _with_pin(self, x: Samples, k: Array, length: Array) -> Intensities:
         """K for the bypass stress, and for the pin in the ratio that a through crack has."""

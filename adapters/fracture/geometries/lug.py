@@ -13,6 +13,7 @@ class InLug(Pinned):
     """In a lug, whose only load is that of the pin, along its axis."""
 
     width: Size
+    """The lug's full width W."""
 
     def _with_pin(self, x: Samples, scale: Array, length: Array) -> Intensities:
         """The pin's K, as a multiple of the Y of a through crack of this length."""

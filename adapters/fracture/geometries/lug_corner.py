@@ -16,6 +16,7 @@ class LugCorner(AtHole, InLug):
 
     kind: str = "lug-corner"
     width: Size
+    """The lug's full width W."""
 
     _name, _onward = "at the corner of a lug's hole (Newman–Raju, scaled to the lug)", Lug
 

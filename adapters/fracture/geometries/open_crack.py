@@ -18,6 +18,7 @@ class OpenCrack(AtWeldToe):
     """Its K under a uniform stress is the reference of its weight functions."""
 
     thickness: Size
+    """The wall's thickness t."""
 
     _at_corner: ClassVar[bool] = False
 

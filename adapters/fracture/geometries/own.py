@@ -21,9 +21,13 @@ class OwnGeometry(Shaped):
     """A crack whose ligament is gone when a reaches `section`, a thickness or a width."""
 
     section: Size
+    """The thickness or width at which a leaves no ligament."""
     width: Size | None = None
+    """The full width, of which c may take half."""
     faces: Annotated[Literal[1, 2], Added] = 1
+    """2 for a crack through the thickness, which bending of either sign opens."""
     reference: Reference | None = None
+    """A plate's formula for the reference stress, in place of your own `sref`."""
 
     stride = 0.05
 

@@ -14,6 +14,7 @@ class Piercing(Geometry):
     """A crack that may go on as its `through_wall` once its depth has reached the far face."""
 
     breakthrough: Literal["fail", "continue"] = "fail"
+    """Whether the crack goes on as a through crack once a has reached the far face."""
 
     def after_breakthrough(self) -> Geometry | None:
         return None if self.breakthrough == "fail" else self.through_wall()
@@ -23,6 +24,7 @@ class Pierced(Profiled):
     """A profile acts by its force and its moment. What balances itself in the wall is left out."""
 
     thickness: Size
+    """The wall's thickness t."""
 
     @classmethod
     def in_place_of(cls, crack: Profiled) -> "Pierced":

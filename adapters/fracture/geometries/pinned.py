@@ -27,9 +27,13 @@ class Pinned(Geometry):
     """
 
     radius: Size
+    """The hole's radius r."""
     width: Size | None = None
+    """The full width W. Without it, the plate is infinite."""
     thickness: Size | None = None
+    """The thickness t, which only a `force` needs."""
     cracks: Literal[1, 2] = 1
+    """One crack, or two equal ones on opposite sides."""
 
     one_sided = ("bearing", "force")
     finite_past_limits = True

@@ -26,6 +26,7 @@ class Profiled(Geometry):
     """A crack in a wall, with `profiles` of stress beside its `plain_loads`."""
 
     profiles: dict[str, Profile] | None = None
+    """Stress profiles on the crack's plane, by name. Each name is then a load."""
 
     plain_loads: ClassVar[Mapping[str, str]] = {"stress": "MPa", "bending": "MPa"}
     _takes_two_sides: ClassVar[bool] = False

@@ -16,7 +16,9 @@ class Specimen(ThroughCrack):
     """A specimen of width W and thickness B."""
 
     width: Size
+    """The width W."""
     thickness: Size
+    """The thickness B."""
 
     loads: ClassVar = {"force": "MN"}
 
@@ -33,6 +35,7 @@ class BendSpecimen(Specimen):
 
     kind: str = "bend-specimen"
     span: Size | None = None
+    """The span S between the supports; 4W by default."""
 
     def slenderness(self, x: Samples) -> Real:
         """S/W."""

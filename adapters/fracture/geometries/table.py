@@ -28,11 +28,17 @@ class TableGeometry(OwnGeometry):
 
     kind: str = "table"
     file: File | None = None
+    """A table of Y or K against the crack's size, and perhaps its shape."""
     depths: list[float] | None = None
+    """Rising values of a/section, in place of a file."""
     y: list[float] | None = None
+    """Y at each of `depths`."""
     sref: list[float] | None = None
+    """σref/σ at each of `depths`."""
     k_stress: Strength | None = None
+    """The stress at which the file's K was found."""
     k_unit: str | None = None
+    """The unit of the file's K, unless its heading gives it."""
 
     finite_past_limits = True
 

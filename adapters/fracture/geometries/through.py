@@ -16,6 +16,7 @@ class ThroughCrack(Geometry):
     """A crack that takes `_spans` times its size a from the width."""
 
     width: Size | None = None
+    """The full width W. Without it, the plate is infinite."""
 
     finite_past_limits = True
     _spans: ClassVar[int] = 1

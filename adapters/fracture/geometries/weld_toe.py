@@ -19,6 +19,7 @@ class AtWeldToe(Profiled):
     """A crack that lies at a weld's toe if the length from `toe_to_toe` is given."""
 
     toe_to_toe: Size | None = None
+    """The length L across a weld's attachment. It brings in the toe's factor Mk."""
 
     def intensities(self, x: Samples, size: Array) -> Intensities:
         k = super().intensities(x, size)

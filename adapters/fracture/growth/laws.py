@@ -23,6 +23,7 @@ class Law(Settings):
 
     law: str = ""
     compression: Literal["ignore", "include"] | None = None
+    """Whether the part of a cycle below zero counts in ΔK."""
 
     formula: ClassVar[Callable[..., Any]]
     title: ClassVar[str] = ""
@@ -61,7 +62,9 @@ class StatedUnits(Law):
     """A law whose coefficients were fitted to rates in `rate_unit` and K in `k_unit`."""
 
     rate_unit: Annotated[Unit, Measured("m/cycle")] = Unit()
+    """The unit of da/dN in which the constants were fitted."""
     k_unit: Annotated[Unit, Measured("MPa*m^0.5")] = Unit()
+    """The unit of K in which the constants were fitted."""
 
     def line(self, c: Real, m: Real) -> tuple[Real, Real]:
         """C in m and MPa√m, which depends on m, and m."""
@@ -72,9 +75,13 @@ class PowerLaw(StatedUnits):
     """A law built on C·ΔK^m. Fits report the scatter of C as that of its logarithm."""
 
     c: Positive | None = None
+    """The coefficient C, in `rate_unit` and `k_unit`."""
     log10_c: Number | None = None
+    """Its common logarithm, in place of `c`."""
     m: Positive
+    """The exponent of ΔK."""
     threshold: Threshold = Setting(0.0)
+    """The ΔK below which the crack does not grow."""
 
     @model_validator(mode="after")
     def _one_coefficient(self) -> Self:
@@ -88,6 +95,8 @@ class PowerLaw(StatedUnits):
 
 
 class Paris(PowerLaw):
+    """Paris and Erdogan (1963): da/dN = C·ΔK^m."""
+
     law: str = "paris"
 
     formula, title = rates.paris, "Paris"
@@ -98,8 +107,11 @@ class Paris(PowerLaw):
 
 
 class Walker(PowerLaw):
+    """Walker (1970): the Paris law in the range ΔK/(1 − R)^(1 − γ)."""
+
     law: str = "walker"
     gamma: Exponent
+    """Walker's exponent γ. At 1, R has no effect."""
 
     formula, title = rates.walker, "Walker"
 
@@ -108,8 +120,11 @@ class Walker(PowerLaw):
 
 
 class Forman(PowerLaw):
+    """Forman, Kearney and Engle (1967): da/dN = C·ΔK^m / ((1 − R)·Kc − ΔK)."""
+
     law: str = "forman"
     kc: Resistance
+    """The Kmax at which the rate becomes infinite."""
 
     formula, title = rates.forman, "Forman"
 
@@ -123,12 +138,19 @@ class Forman(PowerLaw):
 
 
 class TwoSlope(StatedUnits):
+    """The lower of two Paris lines."""
+
     law: str = "two-slope"
     c1: Positive
+    """The coefficient of the first line."""
     m1: Positive
+    """The exponent of the first line."""
     c2: Positive
+    """The coefficient of the second line."""
     m2: Positive
+    """The exponent of the second line."""
     threshold: Threshold = Setting(0.0)
+    """The ΔK below which the crack does not grow."""
 
     formula, title = rates.two_slope, "two-slope"
     ignores_ratio = True
@@ -154,9 +176,13 @@ class Bs7910(Law):
 
     law: str = "bs7910"
     environment: Literal["air", "sea", "sea-850mV"]
+    """Air, free corrosion in sea water, or cathodic protection at −850 mV."""
     ratio: Literal["low", "high"] = "high"
+    """"high" for R ≥ 0.5 and for welds."""
     deviations: Number
+    """Standard deviations above the mean curve: 0, 2, or a standard normal variable."""
     threshold: Threshold = Setting(0.0)
+    """The ΔK below which the crack does not grow."""
 
     formula, title = rates.two_slope, "BS 7910 two-slope for steel"
 
@@ -173,11 +199,17 @@ class Bs7910(Law):
 
 
 class HartmanSchijve(StatedUnits):
+    """da/dN = D·[(ΔK − threshold) / √(1 − Kmax/A)]^p."""
+
     law: str = "hartman-schijve"
     d: Positive
+    """The coefficient D, in `rate_unit` and `k_unit`."""
     p: Positive
+    """The exponent."""
     kc: Resistance
+    """The constant A: the Kmax at which the rate becomes infinite."""
     threshold: Threshold
+    """The ΔK below which the crack does not grow."""
 
     formula, title = rates.hartman_schijve, "Hartman–Schijve"
 
@@ -192,10 +224,15 @@ class Sheet(Settings):
     """What NASGRO derives Kc from: the plane-strain toughness, and the thickness."""
 
     toughness: Resistance
+    """The plane-strain toughness KIc."""
     thickness: Size
+    """The sheet's thickness."""
     yield_strength: Strength
+    """The yield strength."""
     ak: Exponent
+    """The constant Ak, which sets how fast the gain fades with thickness."""
     bk: Exponent
+    """The constant Bk: the gain in toughness of a very thin sheet."""
 
     def __call__(self, x: Samples) -> Real:
         settings = self.toughness, self.thickness, self.yield_strength, self.ak, self.bk
@@ -208,18 +245,31 @@ class Nasgro(StatedUnits):
     law: str = "nasgro"
     compression: Literal["ignore", "include"] = "include"
     c: Positive
+    """The coefficient C, in `rate_unit` and `k_unit`."""
     n: Positive
+    """The exponent of the effective range."""
     p: Exponent
+    """The exponent of the threshold's term."""
     q: Exponent
+    """The exponent of the fracture term."""
     kc: Resistance | None = None
+    """The Kmax at which the rate becomes infinite."""
     sheet: Sheet | None = None
+    """What Kc is derived from, in place of `kc`."""
     dk0: Threshold | None = None
+    """The long-crack threshold at R = 0."""
     dk1: Threshold | None = None
+    """The threshold as R nears 1, in place of `dk0`."""
     cth_positive: Number
+    """Cth, which spreads the threshold over R, for R ≥ 0."""
     cth_negative: Number = Setting(0.1)
+    """Cth for R < 0."""
     alpha: Annotated[Setting, Measured("", at_least=1, below=3.001)]
+    """The constraint α: 1 in plane stress, and 3 in plane strain."""
     smax_ratio: Annotated[Setting, Measured("", at_least=0, below=1)]
+    """The peak stress over the flow stress, in the opening function."""
     intrinsic_size: Annotated[Setting, Measured("m", at_least=0)] = Setting(3.81e-5)
+    """The size a0 below which a short crack has a lower threshold."""
 
     formula, title = rates.nasgro, "NASGRO"
 

@@ -35,12 +35,19 @@ class TableLaw(StatedUnits):
 
     law: str = "table"
     file: File | None = None
+    """A table of dK, da/dN and perhaps R; or of the rate, then ΔK at each of `ratios`."""
     ratios: list[float] | None = None
+    """The R of each of the file's columns of ΔK."""
     dk: list[float] | None = None
+    """Rising values of ΔK, in place of a file."""
     dadn: list[float] | None = None
+    """The rate at each of `dk`."""
     factor: Positive = Setting(1.0)
+    """A factor on the rate, such as a random scatter."""
     threshold: Threshold = Setting(0.0)
+    """The ΔK below which the crack does not grow."""
     kc: Resistance | None = None
+    """The Kmax at which the part breaks."""
 
     formula, title = rates.tabulated, "table"
 
@@ -152,8 +159,11 @@ class FunctionLaw(StatedUnits):
 
     law: str = "function"
     function: Function
+    """It gives da/dN from `dk` and `r`."""
     parameters: dict[str, Number] = {}  # noqa: RUF012
+    """Further keywords for the function."""
     kc: Resistance | None = None
+    """The Kmax at which the part breaks."""
 
     formula, title = _own_rate, "the user's function"
 

@@ -31,8 +31,11 @@ class Block(Settings):
     """`cycles` between two multiples of the reference load."""
 
     max: Number
+    """The peak, as a multiple of the reference load."""
     min: Number
+    """The valley, as a multiple of the reference load."""
     cycles: Positive
+    """How many cycles the block has."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -64,13 +67,21 @@ class Loading(Load):
     """
 
     ratio: Annotated[Setting, Measured("", below=1)] | None = None
+    """Constant amplitude: R, the valley over the peak."""
     blocks: Blocks | None = None
+    """Blocks of cycles in multiples of the reference load, or a file of them."""
     history: File | None = None
+    """A file of loads in their order, which is rainflow counted."""
     column: str | None = None
+    """The history's column, if the file has several."""
     scale: Number = Setting(1.0)
+    """A factor on the repeating load, such as a random model error."""
     static: Load | None = None
+    """A steady primary load under every cycle."""
     residual: Load | None = None
+    """Secondary stress. It raises R and Kr, but not Lr."""
     limit: Load | None = None
+    """The whole primary load to be borne at any time. It does not grow the crack."""
 
     @model_validator(mode="after")
     def _one_pattern(self) -> Self:

@@ -25,8 +25,11 @@ class Load(Settings):
     """
 
     stress: Stress | None = None
+    """Membrane stress on the gross section. At a hole, the bypass stress."""
     bending: Stress | None = None
+    """Bending stress at the outer fibre. Positive bending pulls the cracked face."""
     force: Force | None = None
+    """The force on a specimen, on a pin, or along a pipe."""
 
     units: ClassVar[Mapping[str, str]] = {"stress": "MPa", "bending": "MPa", "force": "MN"}
 

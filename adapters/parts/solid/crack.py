@@ -45,11 +45,17 @@ class SolidCrack(Shaped):
 
     kind: str = "deck"
     length_unit: Annotated[Unit, Measured("m")]
+    """The unit of length of the model."""
     stress_unit: Annotated[Unit, Measured("MPa")]
+    """The unit of stress of the model."""
     thickness: Size | None = None
+    """Of the flat wall that stands for the part; measured by default."""
     width: Size | None = None
+    """Of the flat wall that stands for the part; measured by default."""
     face_pressure: list[FiniteFloat] | None = None
+    """For each step, a pressure in the crack, in `stress_unit`."""
     reference: Reference = "restrained"
+    """A plate's formula for the reference stress, which gives Lr."""
 
     finite_past_limits = _needs_c = True
 

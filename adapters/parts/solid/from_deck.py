@@ -38,8 +38,11 @@ class SolidDeck(SolidCrack, FromDeck):
     """The crack starts at `mouth`, runs along `direction`, and opens along `normal`."""
 
     mouth: Vector
+    """The middle of the crack on the surface, in `length_unit`. It need not be a node."""
     direction: Vector
+    """Into the material, within 30° of the surface's normal."""
     normal: Vector
+    """At right angles to the crack's plane."""
 
     def names(self) -> Collection[str]:
         entries = (*self.mouth, *self.direction, *self.normal)

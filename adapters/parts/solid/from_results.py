@@ -32,11 +32,17 @@ class SolidResults(SolidCrack):
     """Each `field` of the `results` is a step's stress, with `components` in the stated order."""
 
     results: File
+    """A file with the uncracked part's mesh and stresses."""
     field: Names
+    """The name of the stress field of each step."""
     components: list[str]
+    """The order of a field's components, such as "xx", "yy", "zz", "xy", "yz", "xz"."""
     mouth: Vector
+    """The middle of the crack on the surface, in `length_unit`. It need not be a node."""
     direction: Vector
+    """Into the material, within 30° of the surface's normal."""
     normal: Vector
+    """At right angles to the crack's plane."""
 
     _found: "Survey | None" = PrivateAttr(None)
 

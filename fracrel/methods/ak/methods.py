@@ -40,13 +40,21 @@ class _AdaptiveKriging(Method):
     """The options that all the Kriging methods have."""
 
     learning: LearningOption = None
+    """"u", "eff", "h", "lf", or your own function; by default the method's."""
     stop: StopOption = None
+    """Your own stopping rule."""
     threshold: float | None = Field(default=None, gt=0)
+    """The number in the published stopping rule."""
     cov: float | None = Field(default=None, ge=1e-3, le=0.5)
+    """The coefficient of variation to which the model is sampled; 0.3 × tolerance."""
     initial: int | None = Field(default=None, ge=3, le=MOST_RUNS)
+    """The number of first runs: the medians and a Latin hypercube."""
     reach: float | None = Field(default=None, ge=1, le=8)
+    """The hypercube's half-width in standard normal space."""
     kernel: KernelName = "gaussian"
+    """The model's kernel. "matern" suits a G with kinks."""
     trend: Trend = "constant"
+    """The model's trend."""
 
     _estimator: ClassVar[type[Estimator]] = Population
     _own_rule: ClassVar[bool] = False
@@ -137,6 +145,7 @@ class AdvKriging(_AdaptiveKriging):
 
     trend: Trend = "linear"
     per_step: int = Field(default=2, ge=1)
+    """The runs that each step adds."""
 
     def _design(self, dimension: int) -> tuple[int, float]:
         return self.initial or 9, super()._design(dimension)[1]
@@ -156,6 +165,7 @@ class AkMcmc(_AdaptiveKriging):
 
     reach: float = Field(default=4.0, ge=1, le=8)
     weight: float = Field(default=0.5, ge=0, le=1)
+    """Song's α. At 1, learning is by distance × misclassification alone."""
 
     def _design(self, dimension: int) -> tuple[int, float]:
         return self.initial or math.ceil(6 * math.sqrt(dimension)), self.reach

@@ -31,9 +31,13 @@ class ArcSubset(Method):
 
     name: ClassVar[str] = "arc-subset"
     samples: int = Field(5000, ge=500, le=200_000)
+    """The points of each level, on the Kriging model."""
     level_probability: float = Field(0.1, ge=0.02, le=0.5)
+    """The share of a level that seeds the next."""
     level_runs: int | None = Field(None, ge=2)
+    """The runs placed at each level; by default 2 an input, and at least 4."""
     failed_runs: int | None = Field(None, ge=1)
+    """The failed runs that end regression; by default 2 an input."""
 
     def run(self, problem: Problem, rng: np.random.Generator) -> Estimate:
         runs, usual = Runs(problem), 2 * problem.dimension

@@ -49,28 +49,28 @@ class Request:
 
 
 class Curve(Settings):
-    """pf against a level of a named output, such as P(life <= N) against N.
-
-    levels: where to give pf. With none, they are chosen from a pf of `smallest` upwards.
-    targets: values of pf at which to give the level.
-    fails: whether a part fails with its output "below" the level or "above" it.
-    unit: of bare levels and of the answer; by default the first level's, or else the output's.
-    rate: turns another kind of unit into the output's, as "1e6 cycle/year" does for years.
-    output_unit: the output's unit, where the solver does not state it.
-    max_calls: the curve's own budget, beside the study's.
-    """
+    """pf against a level of a named output, such as P(life <= N) against N."""
 
     output: str = "life"
+    """A number that the solver gives with each run, or "g" for G itself."""
     levels: Annotated[tuple[_Quantity, ...], BeforeValidator(_listed), Field(max_length=200)] = ()
+    """Where to give pf. With none, they are chosen from a pf of `smallest` upwards."""
     targets: Annotated[
         tuple[_Probability, ...], BeforeValidator(_listed), Field(max_length=50)
     ] = ()
+    """Values of pf at which to give the level."""
     fails: Literal["below", "above"] = "below"
+    """Whether a part fails with its output below the level or above it."""
     smallest: _Probability = 1e-9
+    """The pf at which automatic levels start."""
     unit: _Unit | None = None
+    """Of bare levels and of the answer; by default the first level's, or the output's."""
     rate: _Quantity | None = None
+    """Turns another kind of unit into the output's, as "1e6 cycle/year" does for years."""
     output_unit: _Unit | None = None
+    """The output's unit, where the solver does not state it."""
     max_calls: int | None = Field(None, ge=1)
+    """The curve's own budget of runs, beside the study's."""
 
     def request(self, solver: Solver, system: str | None = None) -> Request:
         """This curve, checked against the solver's units. Bare levels are in `system`."""
