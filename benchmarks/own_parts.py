@@ -2,10 +2,11 @@
 
 import math
 import os
+import resource
 import sys
 import tempfile
 import time
-import tracemalloc
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from unittest.mock import patch
 
@@ -15,9 +16,7 @@ from pages import DOCS, table, write_section
 from fracrel.case import load_case
 from fracrel.plugins import shipped_cases
 from fracrel_adapters.calculix.program import Run
-from fracrel_adapters.parts import decks, stored
-from fracrel_adapters.parts.plane import site
-from fracrel_adapters.parts.plane import table as tables
+from fracrel_adapters.parts import stored
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from plane_decks import DISK_K, DISK_SIZES, disk, in_deck, k_of
@@ -68,7 +67,7 @@ def _stand_in(run: Run, deck: str) -> None:
         head = "\n displacements (vx,vy,vz) for set FRACREL_FACES and time  0.{}E+01\n\n"
         text, ending = "".join(head.format(step) + rows for step in (1, 2)), "dat"
     else:
-        nodes = deck.partition("*ELEMENT")[0].count("\n") - 1
+        nodes = _nodes_in(deck)
         rows = "".join(f" -1{n:10}{' 1.00000E+02' * 6}\n" for n in range(1, nodes + 1))
         head = "    1PSTEP{:26}{:12}{:12}\n  100CL  101 1.000000000{:12}{:22}{:5}\n -4  STRESS\n"
         blocks = (head.format(n, 1, n, nodes, 0, n) + rows + " -3\n" for n in (1, 2, 3))
@@ -80,33 +79,31 @@ def _stand_in(run: Run, deck: str) -> None:
 def scaling() -> None:
     """All that fracrel does for a table of 11 sizes, on ever finer meshes of the disk."""
     rows = []
-    for nodes in 12_500, 50_000, 200_000:
-        across = round(math.sqrt(nodes / 12))
-        text = disk("CPS8", 4 * across, across)
-        seconds, _ = _table_without_solver(text, traced=False)
-        _, peak = _table_without_solver(text, traced=True)
-        count = text.partition("*ELEMENT")[0].count("\n") - 1
-        rows.append([f"{count:,}", f"{seconds:.1f}", f"{peak / 2**20:.0f}"])
+    # A process for each piece of work, so that each has its own peak of memory.
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as fresh:
+        for nodes in 12_500, 50_000, 200_000:
+            across = round(math.sqrt(nodes / 12))
+            text = fresh.submit(disk, "CPS8", 4 * across, across).result()
+            seconds, peak = fresh.submit(_table_without_solver, text).result()
+            rows.append([f"{_nodes_in(text):,}", f"{seconds:.1f}", f"{peak / 1024:.0f}"])
     write_section(PAGE, "scaling", table(["Nodes", "CPU seconds", "Peak memory, MiB"], rows))
 
 
-def _table_without_solver(text: str, traced: bool) -> tuple[float, int]:
-    for cache in stored._slot, decks._body, site.site_of:
-        cache.cache_clear()
+def _table_without_solver(text: str) -> tuple[float, int]:
     _stand_in.seconds = 0.0
     with (
         tempfile.TemporaryDirectory() as folder,
         patch.object(Run, "solve", _stand_in),
-        patch.object(tables, "TOLERANCE", math.inf),
+        patch("fracrel_adapters.parts.plane.table.TOLERANCE", math.inf),
     ):
-        if traced:  # Tracing slows the work, so it has a run of its own.
-            tracemalloc.start()
         start = time.process_time()
         k_of(in_deck(Path(folder), text, [1, 1, 1], mouth=[25, 0]), [1.0])
         seconds = time.process_time() - start - _stand_in.seconds
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-    return seconds, peak
+    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+def _nodes_in(deck: str) -> int:
+    return deck.partition("*ELEMENT")[0].count("\n") - 1
 
 
 if __name__ == "__main__":

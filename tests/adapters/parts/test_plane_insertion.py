@@ -23,7 +23,7 @@ def slender():
     return grid.mesh() + steel() + step(pulled(grid))
 
 
-@pytest.mark.parametrize("deck", [disk("CPS8", 16, 5), disk("CPS3", 40, 12), slender()], ids="qts")
+@pytest.mark.parametrize("deck", [disk("CPS8", 12, 20), disk("CPS3", 40, 12), slender()], ids="qts")
 def test_random_cracks(deck, cracks=12):
     rng = np.random.default_rng(3)
     filled = Filled("part", (("part", deck),), False, Program())
@@ -41,6 +41,15 @@ def test_random_cracks(deck, cracks=12):
         assert (TRIANGLE.gradients(patch.points[patch.blocks[0]])[1] > 0).all()
         inner = np.flatnonzero(whole.twin >= 0)
         assert (whole.edges[inner, 2] == whole.edges[whole.twin[inner], 2]).all()
+
+
+@pytest.mark.parametrize("degrees", [11.4, 11.6, 22.2])
+def test_a_mouth_just_beside_a_node(degrees):
+    mouth = 25 * np.cos(np.radians(degrees)), 25 * np.sin(np.radians(degrees))
+    site = site_of(Filled("part", (("part", disk()),), False, Program()), mouth, None)
+    for a in 20, 90:
+        cracked = with_crack(site, a)
+        assert cracked.patch.lengths[cracked.faces].sum() == pytest.approx(2 * a)
 
 
 def test_an_edge_that_delaunay_would_cross_is_kept():
