@@ -1,10 +1,11 @@
 """The geometry `deck`, for a plane part."""
 
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated, Literal, Self, TypeAlias
 
 import numpy as np
-from pydantic import Field, PrivateAttr, StrictFloat, model_validator
+from pydantic import Field, PlainValidator, PrivateAttr, model_validator
 
 from fracrel.arrays import Array
 from fracrel.charts import Chart
@@ -26,7 +27,22 @@ from .solving import REVISION, Placed, Solved
 if TYPE_CHECKING:
     from fracrel.inputs import Inputs
 
-Point: TypeAlias = Annotated[list[StrictFloat | Formula], Field(min_length=2, max_length=2)]
+
+def _coordinate(given: object) -> float | Formula:
+    if (
+        isinstance(given, int | float | np.integer)
+        and not isinstance(given, bool)
+        and np.isfinite(given)
+    ):
+        return float(given)
+    with suppress(InputError):
+        if isinstance(given, str | Formula):
+            return Formula(given) if isinstance(given, str) else given
+    raise InputError(f"expected a bare number in the deck's unit, or a formula, not {given!r:.40}")
+
+
+Coordinate: TypeAlias = Annotated[float | Formula, PlainValidator(_coordinate)]
+Point: TypeAlias = Annotated[list[Coordinate], Field(min_length=2, max_length=2)]
 
 
 def _in_turn(solver: Solver, points: Sequence[Mapping[str, float]]) -> list[Outcome]:

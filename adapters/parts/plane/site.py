@@ -94,7 +94,14 @@ def site_of(filled: Filled, mouth: Pair, direction: Pair | None) -> Site:
             "move it away, or put the crack in the deck and ask calculix for KI"
         )
     return Site(
-        *(mesh, between, numbers, origin, axes_along(ahead), edge, share, ligament),
+        mesh=mesh,
+        between=between,
+        numbers=numbers,
+        mouth=origin,
+        axes=axes_along(ahead),
+        edge=edge,
+        share=share,
+        ligament=ligament,
         severs=boundary.on_one_loop(mesh, edge, far_edge),
         materials=materials,
         thicknesses=thicknesses,

@@ -15,7 +15,8 @@ _POINTS = 150  # evenly along the path, and as many again that crowd towards the
 # K of the smallest cracks errs by about these times the stress's change over the first element, if
 # that is linear, or its second difference if quadratic. They were measured at holes and bores.
 _BY_SLOPE, _BY_BEND = 0.35, 0.08
-_NEGLIGIBLE = 0.2  # A stress below this share of the step's largest is no measure of an error.
+_NEGLIGIBLE = 0.2  # of a step's high stresses, anywhere in the part
+_ROUNDING = 1e-7  # of any step's: what is left in one that strains the part freely
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,7 @@ class PathStress:
     thickness: Array  # over the mouth's
     element: float  # the depth of the cell at the mouth
     errors: Array  # for each step: of the smallest cracks' K, as a share
+    floor: Array  # for each step: the stress below which an error is not measured against itself
 
     @classmethod
     def of(cls, site: Site, nodal: Array) -> "PathStress":
@@ -44,12 +46,13 @@ class PathStress:
         local = site.axes @ sample(tensors[site.between].mean(axis=1)) @ site.axes.T
         tension, shear = local[..., 1, 1].T, local[..., 0, 1].T
         first = at_depths(depths, tension, np.array([0, element, 2 * element]))
-        floor = _NEGLIGIBLE * np.quantile(np.abs(tensors).max(axis=(2, 3)), 0.9, axis=0)
-        scale = np.maximum(np.abs(first).max(axis=1), floor + np.finfo(float).tiny)
+        level = np.quantile(np.abs(tensors).max(axis=(2, 3)), 0.9, axis=0)
+        floor = _NEGLIGIBLE * level + _ROUNDING * level.max() + np.finfo(float).tiny
+        scale = np.maximum(np.abs(first).max(axis=1), floor)
         slope, bend = np.abs(np.diff(first)).max(axis=1), np.abs(np.diff(first, 2)[:, 0])
         errors = (_BY_SLOPE * slope if site.is_linear else _BY_BEND * bend) / scale
         thickness = site.thicknesses[site.sections[cells]]
-        return cls(depths, tension, shear, thickness, element, errors)
+        return cls(depths, tension, shear, thickness, element, errors, floor)
 
     def error(self, a: Array | float) -> Array:
         """(step, crack): a longer crack averages the mesh's error away."""

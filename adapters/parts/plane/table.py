@@ -54,7 +54,8 @@ class Table:
         true = solved[:, 2 : 2 + len(guessed)].T * np.exp(solved[:, 0])
         passed = self.stress.depths[:, None] <= sizes
         peak = (np.abs(self.stress.tension)[..., None] * passed).max(axis=1)
-        scale = np.maximum(np.abs(true), _NEAR_ZERO * peak * y0) + np.finfo(float).tiny
+        floor = np.maximum(_NEAR_ZERO * peak, self.stress.floor[:, None])
+        scale = np.maximum(np.abs(true), floor * y0)
         return float((np.abs(guessed - true) / scale).max())
 
     def _between(self, a: Array) -> tuple[Array, Array, Array]:

@@ -134,3 +134,15 @@ def test_equations_act_as_the_supports_that_they_stand_for(tmp_path):
     assert k_of(in_deck(tmp_path, text, points=6), SIZES)[0] == pytest.approx(
         edge_crack(SIZES), rel=0.01
     )
+
+
+def test_steps_that_do_not_open_the_crack_raise_no_alarm(tmp_path):
+    grid = strip_grid("CPS6")
+    squeezed = step(grid.pressure(lambda x, y: x * (10 - x) < 1e-6, lambda x, y: -100))
+    warmed = step("*DLOAD, OP=NEW\n*TEMPERATURE\nNALL, 50\n")
+    model = "*INITIAL CONDITIONS, TYPE=TEMPERATURE\nNALL, 0\n"
+    text = strip("CPS6", model, step(pulled(grid)) + squeezed + warmed)
+    sif = in_deck(tmp_path, text, [1, 1, 1], points=6)
+    assert k_of(sif, [2.0])[:, 0] == pytest.approx([edge_crack(2.0), 0, 0], abs=0.1)
+    assert "at 8 sizes" in sif.describe()["geometry"]
+    assert not warned(sif, 0.1)

@@ -25,6 +25,7 @@ CLAMPED = step(GRID.held(lambda x, y: y < -29.9, "1, 2"), pulled(GRID))
             r"not on the part's boundary, whose nearest point is \[0, 0\]",
         ),
         (strip(), {"mouth": [0, 31]}, "not on the part's boundary"),
+        (strip(), {"mouth": ["0 mm", 0]}, "a bare number in the deck's unit"),
         (strip(), {"mouth": [0, "h"]}, "unknown name 'h'"),
         (strip(), {"direction": [-1, 0]}, r"leaves the part at once; .* is \[1, 0\]"),
         (strip(), {"direction": [0, 0]}, "no length"),
