@@ -27,7 +27,9 @@ class Sites(Adapter):
     """
 
     sites: dict[str, InstanceOf[Adapter]]
+    """Several cracks by name, each with the settings in which it differs."""
     fails: str | None = None
+    """Which sites fail the part, such as "left and right"; by default any one."""
 
     @classmethod
     def sharing(cls, kind: type[Adapter], table: Mapping[str, Any], source: Source | None) -> Self:
@@ -44,6 +46,9 @@ class Sites(Adapter):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        for name, site in self.sites.items():
+            if key := next((k for k in ("peak", "repair", "risk") if getattr(site, k, None)), None):
+                raise InputError(f"sites.{name}: {key} cannot go with sites; study each site alone")
         self.margin_rule()
         return self
 
@@ -64,6 +69,10 @@ class Sites(Adapter):
     def set_up(self, run_all: RunAll) -> None:
         for site in self.sites.values():
             site.set_up(run_all)
+
+    @property
+    def effort(self) -> float:
+        return sum(site.effort for site in self.sites.values())
 
     def uniforms(self) -> Sequence[str]:
         return [f"{name}.{each}" for name, site in self.sites.items() for each in site.uniforms()]

@@ -19,7 +19,8 @@ Sides: TypeAlias = tuple[Array, Array, Mask]
 
 _SIZE = 2000
 _SCALES = np.array([1.0, 1.7, 2.6, 4.0])  # of the first round, which must meet the rarest event
-_ROUNDS = 5
+_ROUNDS, _COUNTING = 7, 0.07  # fewer rounds, or flatter weights, fell short of far regions
+_LEAST_BATCHES = 5
 _MEMORY = 0.3  # the share of earlier rounds in a fit, so that no region once seen is lost
 _MOST_APART = 50  # more figures than this lie along curves, and err together
 _LEAST_EFFECTIVE = 30  # with fewer samples that count, the variance is itself unknown
@@ -52,7 +53,7 @@ def estimate_means(
         sums.add(terms(u), weights)
         kept += [(u, weights)] * (len(kept) < _KEPT_BATCHES)
         means = sums.means(tolerance)
-        enough = means.converged.all() and sums.count >= _ROUNDS * size
+        enough = means.converged.all() and sums.count >= _LEAST_BATCHES * size
         if enough or sums.count + (_ROUNDS + 1) * size > max_calls:
             points, weights = (np.concatenate(parts) for parts in zip(*kept, strict=True))
             return means, Sample(points, weights / len(weights))
@@ -68,9 +69,9 @@ def _adapted(
     points, needs = np.empty((0, dimension)), np.empty(0)
     for left in range(_ROUNDS - 1, -1, -1):
         # An early round errs low, so what seems far below the floor may yet be above it.
-        need = _need(terms(u), weights, FLOOR * 0.03**left)
+        need = _need(terms(u), weights, FLOOR * 0.1**left)
         points = np.vstack([points, u])
-        needs = np.append(_MEMORY * needs, (1 - _MEMORY) * tempered(need))
+        needs = np.append(_MEMORY * needs, (1 - _MEMORY) * tempered(need, _COUNTING))
         mixture = fit_mixture(points, rng, needs)
         if left:
             u = mixture.draw(size, rng)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from fracrel.errors import InputError, quoted
-from fracrel.solver.further import FLOOR, Average, Averaged, Estimates, Further, Means, Terms
+from fracrel.solver.further import Average, Averaged, Estimates, Further, Means, Terms
 
 from ...fracture.samples import Samples
 from . import terms
@@ -227,11 +227,11 @@ class Answers:
             means, sample = self._averaged({"plan": self._curves(schedule, flights)})
             worst = means["plan"][self._form].value.max()
             met = whole and worst <= risk.limit
-            if (met and (attempt or worst * _MARGIN**2 > risk.limit or not times)) or (
-                attempt and not whole
-            ):
+            # The first sample was not adapted to any plan, so its plan is only a start.
+            if (met and not times) or (attempt and (met or not whole)):
                 break
-            aim *= min(risk.limit / _MARGIN / max(worst, FLOOR), 1) if attempt else 1
+            if attempt:
+                aim *= risk.limit / _MARGIN / worst
         rows = self._rows(flights, means["plan"], schedule)
         for row in rows:
             row["inspect"] = "yes" if row[case.period] in schedule else "no"

@@ -8,6 +8,7 @@ import numpy as np
 from fracrel.arrays import Array
 
 from ...fracture.samples import Index, Samples
+from ..crack import Crack
 from ..growth import Growth
 from ..inspections import Inspection
 from .peaks import NEVER, Peaks
@@ -17,7 +18,7 @@ WINDOW = 0.01
 too few samples would fail in any one flight to give its risk."""
 
 _CROWDING = 1.5  # knots lie closer towards the end of a life, where the hazard is
-_KNOTS_AT_ONCE = 8  # as many as keep the work in the processor's cache
+_AT_ONCE = 16_000  # as many knots as keep the work in the processor's cache
 _ONSET_KNOTS = 16
 _MOST_REMEMBERED = 4_000_000
 
@@ -126,13 +127,7 @@ def _tabulated(growth: Growth, peaks: Peaks | None, shares: Array) -> Array:
     """The cycles, the strength and the logarithm of each size, as (these, knots, samples)."""
     parts: list[Array] = []
     for samples, crack, cycles, size in growth.knots(shares):
-        strength = np.zeros_like(cycles)
-        if peaks:
-            tiled = crack.take(np.tile(np.arange(len(samples)), _KNOTS_AT_ONCE))
-            for start in range(0, len(shares), _KNOTS_AT_ONCE):
-                some = slice(start, start + _KNOTS_AT_ONCE)
-                found = peaks.strength(tiled, size[:, some].reshape(len(size), -1))
-                strength[some] = np.nan_to_num(found.reshape(_KNOTS_AT_ONCE, -1))
+        strength = _strengths(peaks, crack, size) if peaks else np.zeros_like(cycles)
         part = np.array([cycles, strength, *np.nan_to_num(np.log(size))])
         if parts:  # Past a breakthrough only c grows, and only in some samples.
             whole = np.repeat(parts[-1][:, -1:], len(shares), axis=1)
@@ -141,6 +136,15 @@ def _tabulated(growth: Growth, peaks: Peaks | None, shares: Array) -> Array:
             part = whole
         parts.append(part)
     return np.concatenate(parts, axis=1)
+
+
+def _strengths(peaks: Peaks, crack: Crack, size: Array) -> Array:
+    """At sizes given as (tips, knots, samples)."""
+    found = []
+    for some in np.array_split(size, min(-(-size[0].size // _AT_ONCE), size.shape[1]), axis=1):
+        tiled = crack.take(np.tile(np.arange(len(crack)), some.shape[1]))
+        found.append(peaks.strength(tiled, some.reshape(len(size), -1)).reshape(some.shape[1:]))
+    return np.nan_to_num(np.concatenate(found))
 
 
 def _refined(table: Array, onset: Index) -> Array:

@@ -32,7 +32,7 @@ DRAW = "failure draw"
 Grow: TypeAlias = Callable[[Samples, Array | None], Growth]
 """Grows samples' cracks, from other sizes than their own if any are given."""
 
-_KNOTS, _EARLIER_KNOTS = 64, 24  # hazards to about 0.5%; earlier repairs need only their sizes
+_KNOTS, _EARLIER_KNOTS = 64, 16  # hazards to about 0.5%; earlier repairs need only their sizes
 _COPIES = 4  # of the earlier repairs: too few, and a part's repairs are alike
 _ROUNDING = 0.01  # the most by which a time is moved to the end of a flight
 

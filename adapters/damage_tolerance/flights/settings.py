@@ -25,6 +25,7 @@ class Peak(Load):
     """The variable that is a flight's largest load: one of the part's, or a `multiple` of all."""
 
     multiple: Number | None = None
+    """A factor on all of the reference load, in place of one named load."""
 
     @model_validator(mode="after")
     def _one_variable(self) -> Self:
@@ -44,19 +45,28 @@ class Repair(Settings):
     """A part found cracked goes on with a crack of size `a`, and new values of some variables."""
 
     a: Size
+    """The size of the crack that a repair leaves."""
     aspect: Positive | None = None
+    """Its a/c."""
     redraw: Annotated[list[str], _LISTED] = []  # noqa: RUF012
+    """The variables that a repair draws anew."""
 
 
 class Finding(Settings):
     """What the inspection `after` some flight found. A `size` was measured with some error."""
 
     after: Age
+    """The flight after which the inspection was done."""
     found: Literal["nothing", "crack"]
+    """What it found. A `size` means a crack."""
     size: Size | None = None
+    """The measured size of the crack."""
     sigma: Positive | None = None
+    """The standard deviation of ln(measured/true)."""
     std: Size | None = None
+    """The standard deviation of the measured size, in place of `sigma`."""
     repaired: bool = False
+    """Whether the crack was repaired."""
 
     @model_validator(mode="before")
     @classmethod
@@ -91,8 +101,11 @@ class Update(Settings):
     """The record of one part: how many flights it has `survived`, and what was found on the way."""
 
     name: str | None = None
+    """What the results call this part."""
     survived: Age | None = None
+    """The flights that it has flown; by default up to its last finding."""
     findings: Annotated[list[Finding], _LISTED] = []  # noqa: RUF012
+    """What its inspections found."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -115,8 +128,11 @@ class Fleet(Settings):
     """So many parts in service at each age, which fly `ahead` more flights or to the target."""
 
     ages: Annotated[list[Age], _LISTED, Field(min_length=1)]
+    """The flights that the parts have flown."""
     counts: Annotated[list[Age], _LISTED] | None = None
+    """How many parts are of each age; by default one."""
     ahead: Flight | None = None
+    """How many more flights each will fly; by default up to the target life."""
 
     @model_validator(mode="after")
     def _paired(self) -> Self:
@@ -129,13 +145,21 @@ class Risk(Settings):
     """What a flight is, and what is asked of its risk. Times here count flights, not cycles."""
 
     period: Annotated[str, Field(pattern=r"^\w+( \w+)*$")] = "flight"
+    """The word for a flight, such as "start" or "year"."""
     cycles: Annotated[float, Field(gt=0)] | None = None
+    """The load cycles in one flight."""
     at: Annotated[list[Flight], _LISTED] = []  # noqa: RUF012
+    """The flights whose risk is to be listed."""
     limit: Annotated[float, Field(ge=1e-11, lt=1)] | None = None
+    """The risk allowed in one flight."""
     form: Literal["conditional", "lincoln"] = "conditional"
+    """Whether a flight's risk is conditional on survival so far, or is Lincoln's form."""
     updates: Annotated[list[Update], _LISTED] = []  # noqa: RUF012
+    """The records of single parts, each of which gets its own risk."""
     plan: AnyInspection | None = None
+    """An inspection, with no times, to be scheduled so that the risk keeps to `limit`."""
     fleet: Fleet | None = None
+    """Parts in service, whose expected failures are wanted."""
 
     @field_validator("plan", mode="before")
     @classmethod

@@ -140,7 +140,10 @@ def tabulated(
 
 def knot(table: Array, i: Value, j: Value, weight: Value) -> Value:
     """Row i of a table, between columns j and j + 1."""
-    return table[i, j] + weight * (table[i, j + 1] - table[i, j])
+    # One flat index is several times quicker in NumPy than a pair.
+    cells, at = table.ravel(), i * table.shape[1] + j
+    left = cells[at]
+    return left + weight * (cells[at + 1] - left)
 
 
 def convert_coefficient(c: Value, m: Value, rate_scale: float, k_scale: float) -> Value:

@@ -126,10 +126,10 @@ def fit_mixture(points: Array, rng: np.random.Generator, weights: Array | None =
     return local if gain > centres.size * float(weights @ weights) / 2 else broad
 
 
-def tempered(weights: Array) -> Array:
-    """Flatten importance weights until a quarter of the sample counts; else a fit chases a few."""
+def tempered(weights: Array, counting: float = 0.25) -> Array:
+    """Flatten importance weights until that share of the sample counts; else a fit chases a few."""
     weights = np.maximum(weights / weights.max(initial=1e-300), 1e-100)
-    while weights.sum() ** 2 / (weights @ weights) < len(weights) / 4:
+    while weights.sum() ** 2 / (weights @ weights) < len(weights) * counting:
         weights = weights**0.85
     shares: Array = weights / weights.sum()
     return shares

@@ -8,6 +8,7 @@ from pytest import approx
 from scipy import stats
 
 import fracrel as fr
+from fracrel.case import load_case
 from fracrel.errors import InputError
 from fracrel_adapters.damage_tolerance import DamageTolerance
 
@@ -33,9 +34,9 @@ CASE = {
 TIMES = (120, 240, 360, 480)
 
 
-def study(tolerance=0.2, variables=VARIABLES, correlation=None, curve=None, **changes):
+def study(tolerance=0.2, variables=VARIABLES, correlation=None, **changes):
     solver, inputs = DamageTolerance(**CASE | changes), fr.Inputs(variables, correlation)
-    return fr.estimate(solver, inputs, tolerance=tolerance, curve=curve)
+    return fr.estimate(solver, inputs, tolerance=tolerance)
 
 
 def lognormal(median, sigma):
@@ -85,8 +86,7 @@ def repaired():
         {"name": "mended", "findings": [{"after": 240, "found": "crack", "repaired": True}]},
     ]
     fleet = {"ages": [0, 240, 400], "counts": [5, 20, 3], "ahead": 200}
-    curve = fr.Curve(levels=[360, 480])
-    return study(risk={"limit": 1e-6, "updates": updates, "fleet": fleet}, curve=curve)
+    return study(risk={"limit": 1e-6, "updates": updates, "fleet": fleet})
 
 
 def test_every_curve_holds_with_repeated_repairs(repaired):
@@ -96,8 +96,6 @@ def test_every_curve_holds_with_repeated_repairs(repaired):
     assert repaired.variants["without inspections"].pf == approx(
         lattice(())[600]["cumulative"], 0.15
     )
-    for point in repaired.curves[0]["points"]:
-        assert point["pf"] == approx(lattice()[point["level"]]["cumulative"], 0.25)
 
 
 def test_a_record_updates_the_risk(repaired):
@@ -179,7 +177,7 @@ def record(**finding):
         ({"correlation": {("a0", "mended"): 0.5}}, "add 'a0' to redraw"),
         (record(after=100, found="nothing"), "no inspection follows flight 100"),
         (record(size=2e-3), "error of measuring"),
-        (record(size=2.0, sigma=0.1) | {"tolerance": 0.9}, "impossible"),
+        (record(size=2.0, sigma=0.1) | {"tolerance": 0.9, "repair": None}, "impossible"),
     ],
 )
 def test_refusals(changes, message):
@@ -188,8 +186,6 @@ def test_refusals(changes, message):
 
 
 def test_the_shipped_case_holds_its_figures_by_quadrature(tmp_path):
-    from fracrel.case import load_case
-
     result = load_case(files("fracrel_adapters.cases") / "flight-risk.toml", tmp_path).run()
     rows = {
         (name, row.get("flight")): row
