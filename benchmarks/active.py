@@ -23,7 +23,6 @@ from active_tables import COMPARED, EVERY, PEERS, sections
 from pages import write_section
 from peers import CPU_SECONDS
 from problems import PROBLEMS, REFERENCE
-from rough import ROUGH
 
 HERE = Path(__file__).resolve().parent
 CACHE = HERE / ".cache"
@@ -121,7 +120,7 @@ def plan(options: argparse.Namespace) -> Iterator[tuple[str, str, str, range]]:
                 compared = name in COMPARED and mode in ("values", "minus-one")
                 if not compared and (tool != "fracrel" or mode == "minus-one"):
                     continue
-                if mode == "sign" and name in ROUGH:
+                if mode == "sign" and name not in PROBLEMS:
                     continue
                 if mode != "tight" or EVERY[name] in REFERENCE:
                     most = FEW_SEEDS.get(mode if tool == "fracrel" else "minus-one", options.seeds)

@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Mapping
 
+from known import KNOWN
 from meter import peak_megabytes
 from problems import PROBLEMS
 from rough import ROUGH
@@ -30,7 +31,7 @@ class Timed(Solver):
             outcome = as_outcome(self.solve(x))
         finally:
             self.seconds += time.process_time() - start
-        return self.on_failure if self.on_failure and outcome.number <= 0 else outcome.g
+        return self.on_failure if self.on_failure and outcome.number <= 0 else outcome
 
     def fingerprint(self) -> str:
         return "benchmark"
@@ -38,6 +39,8 @@ class Timed(Solver):
 
 def load(name: str, mode: str) -> tuple[Callable, Inputs, dict]:
     """A problem's run at one point, its inputs, and the options of its study."""
+    if known := KNOWN.get(name):
+        return known.load()
     if rough := ROUGH.get(name):
         return rough.run, Inputs(rough.variables), {"on_crash": "unknown"}
     case = load_case(PROBLEMS[name].case(sign_only=mode == "sign"))

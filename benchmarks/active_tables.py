@@ -5,11 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterable
 from statistics import median
 
+from known import KNOWN
 from pages import table
 from problems import HARD, PROBLEMS, REFERENCE
 from rough import ROUGH
 
-EVERY = PROBLEMS | ROUGH
+EVERY = PROBLEMS | ROUGH | KNOWN
 COMPARED = ("four-branch", "oscillator", "cubic")
 PEERS = {"openturns": "OpenTURNS", "pystra": "Pystra"}
 FAR = 0.25
@@ -103,6 +104,7 @@ def _totals(groups: dict) -> str:
         "Hard, held out": [problem for problem in HARD if problem.held_out],
         "Rough": [problem for problem in ROUGH.values() if not problem.held_out],
         "Rough, held out": [problem for problem in ROUGH.values() if problem.held_out],
+        "Margins, guides and many inputs": KNOWN.values(),
         "All": EVERY.values(),
     }
     lines = []
@@ -146,6 +148,7 @@ def sections(rows: list[dict]) -> dict[str, str]:
         "active-hard-values": _own(groups, HARD, "values"),
         "active-hard-sign": _own(groups, HARD, "sign"),
         "active-rough": _own(groups, ROUGH.values(), "values"),
+        "active-known": _own(groups, KNOWN.values(), "values"),
         "peers-values": _peers(groups, "values"),
         "peers-minus-one": _peers(groups, "minus-one"),
     }

@@ -62,7 +62,7 @@ def _two_inputs(a: float, s: float) -> float:
     return log(life(a, s) / 2e5)
 
 
-def _spectrum(a: float, c: float, k: float, **levels: float) -> float:
+def spectrum(a: float, c: float, k: float, **levels: float) -> float:
     weights = [(i + 1) ** -1.5 for i in range(len(levels))]
     cubes = sum(w * e**3 for w, e in zip(weights, levels.values(), strict=True)) / sum(weights)
     return log(life(a, 90 * cubes ** (1 / 3), c, k) / 1.3e5)
@@ -78,23 +78,23 @@ def _second_mechanism(a: float, s: float, c: float, k: float) -> float:
 
 _A, _S = fr.LogNormal(mean=8e-4, cov=0.4), fr.LogNormal(mean=90, cov=0.12)
 _C, _K = fr.LogNormal(mean=2e-11, cov=0.35), fr.Normal(mean=50, std=4)
-_BRACKET = {"a": _A, "s": _S, "c": _C, "k": _K}
-_LOW_STRESS = _BRACKET | {
+BRACKET = {"a": _A, "s": _S, "c": _C, "k": _K}
+LOW_STRESS = BRACKET | {
     "s": fr.LogNormal(mean=60, cov=0.12),
     "threshold": fr.LogNormal(mean=7, cov=0.1),
 }
-_PEAK = {"strength": fr.Normal(mean=400, std=20), "peak": fr.Gumbel(location=170, scale=18)}
+PEAK = {"strength": fr.Normal(mean=400, std=20), "peak": fr.Gumbel(location=170, scale=18)}
 _LEVELS = {f"e{i}": fr.LogNormal(mean=1, cov=0.15) for i in range(5)}
 
 # Each problem without flaws: its true pf, by importance sampling to 0.6%, its model and its inputs.
-_PLAIN = (3.744e-5, _bracket, _BRACKET)
-_THRESHOLD = (3.937e-5, _threshold, _LOW_STRESS)
-_OVERLOAD = (4.276e-5, _overload, _BRACKET | _PEAK)
+_PLAIN = (3.744e-5, _bracket, BRACKET)
+_THRESHOLD = (3.937e-5, _threshold, LOW_STRESS)
+_OVERLOAD = (4.276e-5, _overload, BRACKET | PEAK)
 _TWO = (4.748e-4, _two_inputs, {"a": _A, "s": _S})
-_EIGHT = (1.284e-4, _spectrum, {"a": _A, "c": _C, "k": _K} | _LEVELS)
+_EIGHT = (1.284e-4, spectrum, {"a": _A, "c": _C, "k": _K} | _LEVELS)
 _STRENGTH = {"strength": fr.LogNormal(mean=260, cov=0.08)}
 _SHARED = (3.493e-4, _shared_load, {"a": _A, "s": _S, "c": _C} | _STRENGTH)
-_JUMP = (1.752e-4, _second_mechanism, _BRACKET)
+_JUMP = (1.752e-4, _second_mechanism, BRACKET)
 
 # Life goes as K to the power −3, so noise of 0.03 in G is 1% in K.
 _ALL = (

@@ -113,6 +113,8 @@ class Guidance:
 
     used: bool
     agreement: float
+    missed: float
+    """The share of pf that lies where the guide gives no hint of failure."""
 
 
 @dataclass(frozen=True)

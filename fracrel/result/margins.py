@@ -34,8 +34,8 @@ def margin_points(result: "Result") -> Table | None:
 
 
 def _pf(margin: Mapping[str, Any]) -> str:
-    bound = tuple(margin["interval"]) == (0, margin["pf"])
-    return "≤ " * bound + probability(margin["pf"])
+    low, high = margin["interval"]
+    return probability(margin["pf"]) if low > 0 else f"≤ {probability(high)}"
 
 
 def _farthest(result: "Result", point: Mapping[str, float] | None) -> str:

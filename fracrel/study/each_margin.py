@@ -16,7 +16,7 @@ from ..methods.sampling import rare_event
 from .evaluator import Evaluator
 
 _CALLS = 400_000  # for each margin of a cheap solver, at most; most take a tenth of it
-_LEVEL = 500  # points on each level of the search, a quarter of the part's
+_LEVEL = 1000  # points on each level of the search, half of the part's
 _OUTWEIGHS = 1.5  # a margin whose interval starts this far above the part's shows a missed region
 
 
@@ -28,6 +28,10 @@ def with_margins(estimate: Estimate, evaluator: Evaluator, seed: int) -> Estimat
     margins = estimate.margins
     if not margins and evaluator.cheap:
         margins = {name: _sampled(evaluator, name, rng) for name in rule.names}
+    elif not margins:
+        from ..methods.active.margins import from_runs
+
+        margins = from_runs(evaluator, evaluator.with_margins(), rng)
     warnings = [
         f"The margin '{name}' is not in fails, so it cannot fail the part." for name in rule.unused
     ]
@@ -43,7 +47,7 @@ def _sampled(evaluator: Evaluator, name: str, rng: np.random.Generator) -> Estim
 
     tolerance = evaluator.tolerance
     found = rare_event(
-        margin, evaluator.dimension, rng, max_calls=_CALLS, tolerance=tolerance / 2, size=_LEVEL
+        margin, evaluator.dimension, rng, max_calls=_CALLS, tolerance=tolerance / 3, size=_LEVEL
     )
     return as_estimate(found, tolerance)
 

@@ -21,6 +21,7 @@ from .margins import Combiner
 AnyGuide: TypeAlias = Solver | Callable[..., Any] | Literal["formula"]
 
 _MOST_CALLS, _MOST_VECTORISED = 5000, 1_000_000
+_MISSED = 0.05  # the share of pf unknown to the guide that is worth a warning
 
 
 def bound_guide(guide: object, solver: Solver, inputs: Inputs) -> Solver:
@@ -68,6 +69,11 @@ class Guide:
         }
 
     def warnings(self, guidance: Guidance | None) -> list[str]:
+        if guidance is not None and guidance.used and guidance.missed > _MISSED:
+            return [
+                f"About {guidance.missed:.0%} of pf lies where the guide is well clear of failure, "
+                "so the guide lacks a failure mode or is far off. The answer does not rest on it."
+            ]
         if not self.calls or (guidance is not None and guidance.used):
             return []
         why = "did not agree with the solver" if guidance else "showed no way to failure"

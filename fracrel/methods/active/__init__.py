@@ -8,7 +8,7 @@ from fracrel.errors import InputError
 
 from ..interface import Estimate, Method, Problem
 
-_MOST_INPUTS = 40
+_MOST_INPUTS = 100
 
 
 class Active(Method):
@@ -24,8 +24,8 @@ class Active(Method):
 
         if problem.dimension > _MOST_INPUTS:
             raise InputError(
-                f"'active' is meant for up to about 30 random inputs and refuses more than "
-                f"{_MOST_INPUTS}; this study has {problem.dimension}. Make the least important "
+                f"'active' takes up to {_MOST_INPUTS} random inputs, of which a few directions "
+                f"should matter; this study has {problem.dimension}. Make the least important "
                 "ones constants, or use 'subset', which takes any number but thousands of runs."
             )
         return Learner(problem, rng).learn()

@@ -6,8 +6,9 @@ from scipy.special import ndtr
 from fracrel.arrays import Array, Vectorised
 
 from ..interface import Problem
-from ..surrogates.boundary import Belief
+from ..surrogates.boundary import Named
 from ..surrogates.kernels import squared_distances
+from .margins import Visits
 from .pf_range import PfRange
 from .population import SMALLEST, Population
 from .probes import Probes
@@ -15,6 +16,7 @@ from .probes import Probes
 # Hardness is the runs spent on learning G roughly, over those that a plain G takes.
 _LEARNT = 0.12  # the doubt at which G is learnt roughly
 _PLAIN_RUNS = (12, 0.8)  # a plain G takes this many, and this many more for each input
+_GUIDED_HARDNESS = 0.85  # at most, while a guide agrees: it has shown that G is plain
 
 _PATIENCE = (40, 10)  # runs with no failure before giving up, likewise
 ROUGHLY = 0.4  # probes start at this doubt, so that their values help the fit too
@@ -35,16 +37,17 @@ class Checks:
     """The runs that are made not to refine the surrogate, but in case it is wrong."""
 
     def __init__(
-        self, problem: Problem, belief: Belief, answers: Vectorised, rng: np.random.Generator
+        self, problem: Problem, belief: Named, answers: Vectorised, rng: np.random.Generator
     ) -> None:
         self._problem, self._belief, self._answers, self._rng = problem, belief, answers, rng
         self._probes = Probes(problem.mixing, belief, answers, rng)
         self._next_search = self._likely_runs = self._twinned = 0
         self.hardness = 0.0
         self.audited = 0
+        self.visits = Visits(belief, problem.tolerance, rng)
 
-    def count_step(self, found: PfRange) -> None:
-        if found.doubt > _LEARNT:
+    def count_step(self, found: PfRange, guided: bool) -> None:
+        if found.doubt > _LEARNT and not (guided and self.hardness > _GUIDED_HARDNESS):
             plain = _PLAIN_RUNS[0] + _PLAIN_RUNS[1] * self._problem.dimension
             # Runs made together teach less than runs made in turn.
             self.hardness += np.sqrt(self._problem.batch) / plain
@@ -81,9 +84,12 @@ class Checks:
         """Runs on the boundary where pf lies, sure or not: more of them if G is hard."""
         if self._twinned < _MOST_TWINS and self._belief.may_be_noisy():
             return self._twins(u, g)
+        if len(points := self.visits.due(population)[: self._problem.batch]):
+            return points
         exact = found.doubt < _EXACT * self._problem.tolerance
         hard = max(int(_AUDITS_PER_HARDNESS * (self.hardness - 1)), 0 if exact else 1)
-        due = _MOST_AUDITS if population.scattered else min(hard, _MOST_AUDITS)
+        scattered = population.scattered and not self.visits.several
+        due = _MOST_AUDITS if scattered else min(hard, _MOST_AUDITS)
         count = min(due - self.audited, self._problem.batch)
         points = population.on_boundary(self._belief, _AUDIT_CHOICE * count, self._rng)
         worth = squared_distances(points, u).min(axis=1) * self._answers(points)
@@ -101,4 +107,8 @@ class Checks:
         safe = u[g > 0]
         if pf and not len(self._probes.around(safe, _HIDDEN[1] * pf, self.hardness, branched, 1)):
             return 0.0
+        return self.unseen(safe)
+
+    def unseen(self, safe: Array) -> float:
+        """The most probability that a region is taken to have if none of these runs is in it."""
         return float(ndtr(-self._probes.cleared(safe)))

@@ -8,10 +8,13 @@ from scipy.special import ndtr
 from fracrel.arrays import Array
 
 from ..interface import Estimate, Problem
-from ..surrogates.boundary import Coordinates, margin
+from ..surrogates.boundary import Coordinates, Named
+from ..surrogates.boundary.coordinates import MANY
 from .best_runs import best_runs
 from .checks import ROUGHLY, Checks
 from .crashes import Crashes
+from .guidance import Survey
+from .margins import each_margin
 from .noise import NoiseForecast
 from .pf_range import PfRange, pf_range
 from .population import SMALLEST, Sampler
@@ -33,6 +36,7 @@ _PAUSE = 1.04  # the runs grow by this factor between closer looks, which are de
 
 # Effort: undecided points and limit states from each member, in a step and in a closer look.
 _STEP, _CLOSER = (110, 160), (300, 500)
+_GUIDED = 2.0  # times as many points beside a guide
 _FIRST_LOOK = 0.009  # sampling finer than this waits until the surrogate is known to be enough
 _STRIDE = 1.5  # standard deviations by which the next run may go beyond the farthest so far
 
@@ -43,7 +47,8 @@ class Learner:
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._problem, self._rng = problem, rng
         coordinates = Coordinates(problem.mixing, problem.marginals, problem.jumps)
-        self._belief = margin(coordinates, rng)
+        self._survey = Survey(problem.guide, coordinates, rng)
+        self._belief = Named(self._survey.belief, problem.margins)
         self._sampler = Sampler(self._belief, problem.dimension, rng)
         self._crashes = Crashes(problem.on_crash, coordinates, rng)
         self._checks = Checks(problem, self._belief, self._crashes.answers, rng)
@@ -61,7 +66,8 @@ class Learner:
         return float(share) * self._problem.tolerance
 
     def learn(self) -> Estimate:
-        step: Array | Estimate = first_design(self._u, self._problem.batch, self._rng)
+        design = first_design(self._u, self._problem.batch, self._rng)
+        step: Array | Estimate = self._survey.first_runs(design, self._problem.batch)
         while not isinstance(step, Estimate):
             if len(u := step[: self._problem.remaining]):
                 g = self._problem(u)
@@ -75,10 +81,12 @@ class Learner:
         """The next runs, or the answer."""
         problem, checks = self._problem, self._checks
         self._fit(thorough=False)
+        if problem.remaining and len(runs := self._survey.next_runs(self._g)):
+            return runs
         undecided, found = self._weigh()
         problem.progress(self._phase, found.pf or None, found.interval(0.0))
         if not self._traits.noise:
-            checks.count_step(found)
+            checks.count_step(found, self._survey.followed)
         if why := self._forecast.out_of_reach(self._traits.noise, found, self._allowance):
             return self._unfinished(why)
         if found.doubt < ROUGHLY and self._crashes.share(undecided.population) > problem.tolerance:
@@ -108,10 +116,13 @@ class Learner:
         checks.audited += len(audits)
         if found.doubt < _NEARLY * problem.tolerance:
             self._confirmed += len(best)
+        if found.doubt < ROUGHLY:
+            checks.visits.count(np.vstack([audits, best]))
         return np.vstack([probes, audits, best])
 
     def _fit(self, thorough: bool) -> None:
         self._g = self._crashes.read(self._u, self._answers, self._found.pf)
+        self._survey.follow(self._u)
         self._belief.fit(self._u, self._g, thorough)
         traits = self._traits = self._belief.traits()
         self._branched = traits.branches > 1
@@ -129,6 +140,8 @@ class Learner:
         """What is still unknown: roughly, or with pf sampled to a relative standard `error`."""
         floor = max(SMALLEST, float(ndtr(-np.linalg.norm(self._u, axis=1).max() - _STRIDE)))
         sampler, (size, draws) = self._sampler, _CLOSER if error else _STEP
+        # Errors that differ from point to point cancel in pf, which only a larger sample shows.
+        size = int(size * max(1.0, self._problem.dimension / MANY, _GUIDED * self._survey.followed))
         population = sampler.refined(floor, error, wariness) if error else sampler.next(floor)
         undecided = Undecided(self._belief, population, size, self._rng)
         self._found = pf_range(undecided, draws, self._rng)
@@ -191,15 +204,18 @@ class Learner:
     def _estimate(
         self, undecided: Undecided, pf: float, interval: tuple[float, float], warnings: list[str]
     ) -> Estimate:
-        population = undecided.population
+        population, tolerance = undecided.population, self._problem.tolerance
+        failures, unseen = population.failures(self._rng), self._checks.unseen(self._u)
         estimate = Estimate(
             pf,
             interval,
             not warnings,
             warnings,
-            population.failures(self._rng),
+            failures,
             surrogate=self._belief.mean,
             noise=self._traits.noise,
+            margins=each_margin(self._belief, self._u, pf, unseen, tolerance, self._rng),
+            guidance=self._survey.guidance(failures),
         )
         share = self._crashes.share(population)
-        return self._crashes.judged(estimate, share, self._problem.tolerance)
+        return self._crashes.judged(estimate, share, tolerance)

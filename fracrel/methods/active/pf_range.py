@@ -9,6 +9,7 @@ from scipy.special import ndtr
 
 from fracrel.arrays import Array
 
+from ..surrogates.boundary.coordinates import MANY
 from .undecided import Undecided
 
 # The share of the error's variance that is common to all points. Without it, errors that the
@@ -59,7 +60,9 @@ def pf_range(undecided: Undecided, draws: int, rng: np.random.Generator) -> PfRa
     # Draws come in mirrored pairs and serve every member, which halves their cost and noise.
     normals = rng.standard_normal((n + 1, draws // 2))
     normals = np.hstack([normals, -normals])
-    own, shared = np.sqrt(1 - _SHARED) * normals[1:], np.sqrt(_SHARED) * normals[0]
+    # Over many inputs the misfit has many causes, and the many runs have measured their mean.
+    common = _SHARED * min(1.0, MANY / population.points.shape[1])
+    own, shared = np.sqrt(1 - common) * normals[1:], np.sqrt(common) * normals[0]
     pfs = []
     for everywhere, scores, correlation in zip(
         population.scores, outlook.scores[:, :n], outlook.correlations[:, :n, :n], strict=True

@@ -14,6 +14,7 @@ from scipy.special import ndtri
 from fracrel.arrays import Array, Mask, Vectorised
 
 from ..surrogates.boundary import Belief
+from ..surrogates.boundary.coordinates import MANY, slopes_to_find
 from ..surrogates.kernels import squared_distances
 
 _CANDIDATES = 500  # points to choose a run from
@@ -55,7 +56,7 @@ _Shape: TypeAlias = Callable[[Array, Array, float], Mask]
 def first_design(earlier: Array, batch: int, rng: np.random.Generator) -> Array:
     """The medians, and points around them in directions as unlike as can be."""
     dimension = earlier.shape[1]
-    size = max(dimension + 2, _FEWEST) - len(earlier)
+    size = max(slopes_to_find(dimension) + 2, _FEWEST) - len(earlier)
     if size <= 0:
         return earlier[:0]
     size += -size % min(batch, 4 * size) - 1
@@ -67,7 +68,8 @@ def first_design(earlier: Array, batch: int, rng: np.random.Generator) -> Array:
         chosen.append(int(np.argmin(crowding)))
         crowding += (1 + directions @ directions[chosen[-1]]) ** 3
         crowding[chosen[-1]] = np.inf
-    points = candidates[chosen] * _FIRST_REACH
+    # Far out along very many inputs at once, G is no longer the G that matters.
+    points = candidates[chosen] * _FIRST_REACH * min(1.0, MANY / dimension)
     if dimension == 1:
         points *= rng.uniform(0.5, 1.5, points.shape)
     return np.vstack([np.zeros(dimension), points])
@@ -128,10 +130,12 @@ class Probes:
         worth = _WORTH / max(1.0, hardness**2)
         # Inputs are given because they matter. If G shows no trace of some, their mode may hide.
         idle = self._idle(safe)
-        least = min(worth, _WORTH_BRANCHED) if branched or idle.any() else worth
+        telling = idle.any() and len(idle) <= MANY  # Of many inputs, most are expected to be idle.
+        least = min(worth, _WORTH_BRANCHED) if branched or telling else worth
         searches = [(_half_space, self._directions, max(least, _WORTH_LEAST))]
         if idle.any():
-            searches.append((_half_space, _unit(self._directions * idle), _WORTH_IDLE))
+            among_idle = _unit(self._directions * idle)
+            searches.append((_half_space, among_idle, _WORTH_IDLE if telling else _WORTH))
         if hardness > 1:
             searches.append((_cone, self._directions, max(_WORTH_CONE[0] * worth, _WORTH_CONE[1])))
         for search in searches:
@@ -151,11 +155,8 @@ class Probes:
 
     def _idle(self, safe: Array) -> Mask:
         """The inputs that move G by next to nothing, about the latest safe runs."""
-        d = len(self._mixing)
-        points, steps = safe[-_IDLE_RUNS:, None], np.eye(d)
-        ahead, behind = (self._belief.mean((points + s).reshape(-1, d)) for s in (steps, -steps))
-        effects = np.abs(ahead - behind).reshape(-1, d).max(axis=0, initial=0.0)
-        idle: Mask = (effects < _IDLE * effects.max()) & self._mixing.any(axis=0)
+        effects = self._belief.effects(safe[-_IDLE_RUNS:])
+        idle: Mask = (effects < _IDLE) & self._mixing.any(axis=0)
         return idle
 
     def _choose(
@@ -198,9 +199,21 @@ class Probes:
         aims = (directions[picks] * blend).sum(axis=1)
         aims /= np.abs(aims).max(axis=1, keepdims=True) + 1e-12
         aims = np.clip(aims * np.exp(rng.uniform(0, _CORNERING, (_CANDIDATES, 1))), -1.0, 1.0)
+        if d > MANY:
+            aims[::2] = self._groups(directions, distance, len(aims[::2]))
         points = aims * distance * rng.uniform(*_BEYOND, (_CANDIDATES, 1))
         reach = np.abs(points @ self._mixing.T).max(axis=1) / (_BEYOND[1] * distance)
         farthest = max(_RADIUS[0] * distance, _RADIUS[1] * np.sqrt(d))
         radius = np.linalg.norm(points, axis=1) / farthest
         scaled: Array = points / np.maximum(np.maximum(reach, radius), 1.0)[:, None]
         return scaled
+
+    def _groups(self, directions: Array, distance: float, count: int) -> Array:
+        """Aims along as many single inputs at once as the radius allows: they test them all."""
+        d = len(self._mixing)
+        picks = self._rng.choice(directions, (count, int(d * (_RADIUS[1] / distance) ** 2) + 1))
+        leading = np.abs(picks).argmax(axis=2)
+        signs = np.sign(np.take_along_axis(picks, leading[..., None], axis=2))[..., 0]
+        aims = np.zeros((count, d))
+        np.put_along_axis(aims, leading, signs, axis=1)
+        return aims

@@ -141,8 +141,8 @@ def test_the_same_seed_asks_for_the_same_points():
 
 
 def test_too_many_inputs_are_refused_before_any_run():
-    with pytest.raises(fr.InputError, match=r"about 30.*has 60"):
-        learn(lambda u: 1 / 0, 60)
+    with pytest.raises(fr.InputError, match=r"up to 100.*has 101"):
+        learn(lambda u: 1 / 0, 101)
 
 
 def test_correlated_lognormal_inputs_through_estimate():

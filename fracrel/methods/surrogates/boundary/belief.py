@@ -73,6 +73,19 @@ class Belief(ABC):
         """Up to `count` points to run before the belief's own doubt can be trusted."""
         return []
 
+    def glance(self, u: Array) -> Array:
+        """One member's scores, where that is quicker than all."""
+        return np.asarray(self.scores(u)[0])
+
+    def effects(self, u: Array) -> Array:
+        """How far each input moves G about these points, as a share of the greatest effect."""
+        d = u.shape[1]
+        ahead, behind = (
+            self.mean((u[:, None] + s).reshape(-1, d)) for s in (np.eye(d), -np.eye(d))
+        )
+        effects = np.abs(ahead - behind).reshape(-1, d).max(axis=0, initial=0.0)
+        return effects / effects.max() if effects.any() else np.ones(d)
+
     def chance(self, u: Array) -> Array:
         """The probability that each point fails."""
         chance: Array = ndtr(-self.scores(u)).mean(axis=0)
@@ -91,6 +104,11 @@ def all_fail(margins: Array) -> Array:
     return np.asarray(margins.max(axis=0))
 
 
+def joined_tests(each: Sequence[Sequence[bool]]) -> Sequence[bool]:
+    """The same runs test all parts, so they count once; and fail if any part's test does."""
+    return max(each, key=len) if all(map(all, each)) else [False]
+
+
 class System(Belief):
     """Parts that are learned apart, and a rule that joins them.
 
@@ -103,17 +121,19 @@ class System(Belief):
 
     def traits(self) -> Traits:
         each = [part.traits() for part in self.parts]
-        tests = [test for traits in each for test in traits.tests]
         return Traits(
             classifying=next((traits.classifying for traits in each if traits.classifying), ""),
             branches=max(traits.branches for traits in each),
             noise=max(traits.noise for traits in each),
             contradicted=any(traits.contradicted for traits in each),
-            tests=max((traits.tests for traits in each), key=len) if all(tests) else [False],
+            tests=joined_tests([traits.tests for traits in each]),
         )
 
     def scores(self, u: Array, wariness: float = 1.0) -> Array:
         return self.rule(np.array([part.scores(u, wariness) for part in self.parts]))
+
+    def glance(self, u: Array) -> Array:
+        return self.rule(np.array([part.glance(u) for part in self.parts]))
 
     def outlook(self, u: Array, wariness: float = 1.0) -> Outlook:
         if len(self.parts) == 1:

@@ -1,12 +1,16 @@
 """Coordinates between standard normal space and the physical inputs."""
 
 from collections.abc import Callable, Mapping
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from fracrel.arrays import Array
+from fracrel.arrays import Array, Vectorised
+
+MANY = 30
+"""Of more inputs than this, most are expected to matter little."""
 
 _REACH = 12.0
 _GRID = np.linspace(-_REACH, _REACH, 961)
@@ -19,6 +23,13 @@ _CLEAR = 3.5  # a normal input this many standard deviations from zero has a usa
 _LEAST_FRACTION = 0.25  # of the median, below which that logarithm goes on as a straight line
 _FLAT = -5.0  # a log slope that shows a bound
 _STEEPEST = 7.0  # the greatest log slope that a bend may give
+_BESIDE_GUIDE = 0.15  # the inputs' size beside a guide: it is expected to be this far off
+_GUIDED_SLOPES = 4  # its error lies mostly along a few inputs
+
+
+def slopes_to_find(dimension: int) -> int:
+    """Past `MANY` inputs, half of the slopes can be left to the fit's sense of which matter."""
+    return min(dimension, (dimension + MANY) // 2)
 
 
 class _Levels(NamedTuple):
@@ -44,6 +55,11 @@ class Coordinates:
     ) -> None:
         self.dimension = len(mixing)
         self.mixing = mixing
+        self.peers = np.full(self.dimension, self.dimension)
+        """For each coordinate, how many are expected to matter as much as it does."""
+        self.free = slopes_to_find(self.dimension)
+        """How many slopes the runs must find."""
+        self.outline: Vectorised | None = None
 
         def values(z: Array) -> Array:
             return marginals(np.repeat(z[:, None], self.dimension, axis=1)).T
@@ -65,6 +81,13 @@ class Coordinates:
         # Where both tails flatten, G cannot go on changing with the score.
         self.bounded = (self._log_slope[:, [_INNER.start, _INNER.stop]] < _FLAT).all(axis=1)
 
+    def along(self, outline: Vectorised) -> "Coordinates":
+        """These, shrunk, and a guide's outline as one more: G is then mostly a function of it."""
+        guided = copy(self)
+        guided.dimension, guided.outline = self.dimension + 1, outline
+        guided.peers, guided.free = np.r_[self.peers, 1], min(self.dimension, _GUIDED_SLOPES)
+        return guided
+
     def table(self, bends: Array, derivative: bool = False) -> Array:
         """The bent coordinates on the grid, or their derivatives by the bend."""
         slope = np.exp(np.minimum(bends[:, None] * self._log_slope, _STEEPEST)) * _STEP
@@ -83,6 +106,8 @@ class Coordinates:
             z[self.bent] = below + position
         for k, levels in self._discrete.items():
             z[k] = levels.heights[np.searchsorted(levels.jumps, z[k])]
+        if self.outline is not None:
+            z = np.vstack([_BESIDE_GUIDE * z, self.outline(u)])
         return z.T
 
 

@@ -144,13 +144,17 @@ class Ensemble(Belief):
         )
 
     def scores(self, u: Array, wariness: float = 1.0) -> Array:
-        scores = np.empty((len(self._members), len(u)))
+        return self._scores(self._members, u, wariness)
+
+    def glance(self, u: Array) -> Array:
+        return np.asarray(self._scores(self._members[:1], u, 1.0)[0])
+
+    def _scores(self, members: Sequence[Regression | Signs], u: Array, wariness: float) -> Array:
+        scores = np.empty((len(members), len(u)))
         rows = max(100, _CHUNK // len(self._g))
         for start in range(0, len(u), rows):
             chunk = u[start : start + rows]
-            means, variances = np.array([each.marginal(chunk) for each in self._members]).swapaxes(
-                0, 1
-            )
+            means, variances = np.array([each.marginal(chunk) for each in members]).swapaxes(0, 1)
             scores[:, start : start + rows] = self._scored(chunk, means, variances, wariness)
         return scores
 

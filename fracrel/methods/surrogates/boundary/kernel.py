@@ -32,7 +32,7 @@ def kernel_prior(coordinates: Coordinates, parts: Sequence[tuple[float, float]])
     d, bounded = coordinates.dimension, coordinates.bounded
     variances, spreads = np.transpose(parts)
     bend, bend_spread = np.where(bounded[:, None], _BOUNDED_BEND, _BEND).T
-    mean = np.r_[np.log(variances), np.full(d, np.log(_INVERSE_LENGTH / np.sqrt(d))), bend]
+    mean = np.r_[np.log(variances), np.log(_INVERSE_LENGTH / np.sqrt(coordinates.peers)), bend]
     covariance = np.diag(np.r_[spreads, np.full(d, _LENGTH_SPREADS[0]), bend_spread] ** 2)
     shared = np.zeros((2, len(mean)))
     shared[0, VARIANCES : VARIANCES + d] = _LENGTH_SPREADS[1]
@@ -63,6 +63,10 @@ class Kernel:
 
     def place(self, u: Array) -> Array:
         return self._coordinates.place(u, self._table)
+
+    def guess(self, x: Array) -> Array:
+        """G before any run: a guide's outline, if there is one."""
+        return np.zeros(len(x)) if self._coordinates.outline is None else x[:, -1]
 
     def __call__(self, x: Array, y: Array) -> Array:
         return self.towards(y)(x, False)

@@ -55,7 +55,7 @@ class Regression:
         self.fit, self.parameters = fit, fit.parameters
         self.noise, self.log_evidence = fit.kernel.noise, fit.log_evidence
         labels, self._count = fit.branching.labels, fit.branching.count
-        dimension = fit.x.shape[1]
+        dimension = fit.runs.coordinates.free
         spare = (np.bincount(labels) - dimension - 1) / max(1.0, dimension / _INPUTS_PER_TEST)
         self._untested = _UNTESTED**2 * _TESTED ** np.clip(spare, 0, 20)
         roots, whites, rows = [fit.root], [fit.white], [labels]

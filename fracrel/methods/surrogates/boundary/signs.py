@@ -13,13 +13,16 @@ from fracrel.arrays import Array, Mask
 
 from .coordinates import Coordinates
 from .fitting import Prior, climb, evidence_slopes
-from .kernel import NOISE, Kernel, kernel_prior
+from .kernel import LINEAR, NOISE, Kernel, kernel_prior
 from .propagation import Sites, propagate
 from .regression import Joint, Regression, remaining
 
 # The cliff's variance and its log spread, for each part of the kernel: it is mostly a plane.
 _PARTS = ((0.03, 1.5), (3e-4, 2.5), (0.1, 1.5), (0.01, 1.5), (1e-5, 2.5), (1e-9, 3.0))
 _COMMON_SPREAD = 4.0  # all parts of the cliff grow and shrink together
+# Beside a guide, the cliff is the guide's error. Its variance is this many times larger, is better
+# known, and has a floor in its logarithm: a few lucky signs must not make the guide seem exact.
+_GUIDED_SIZE, _GUIDED_SPREAD, _GUIDED_FLOOR = 30.0, 1.0, 1.5
 _MOST_NOISE = 1e-4  # a variance: signs are taken at their word
 _NEAR_ZERO = 0.3  # a smaller value, in the values' spread, holds the cliff below its own size
 _SIGN_INFORMATION = 0.5  # signs hold less than the values that stand in for them
@@ -27,7 +30,11 @@ _SIGN_INFORMATION = 0.5  # signs hold less than the values that stand in for the
 
 def sign_prior(coordinates: Coordinates) -> Prior:
     prior = kernel_prior(coordinates, _PARTS)
-    prior.covariance[:NOISE, :NOISE] += _COMMON_SPREAD**2
+    guided = coordinates.outline is not None
+    prior.covariance[:NOISE, :NOISE] += (_GUIDED_SPREAD if guided else _COMMON_SPREAD) ** 2
+    if guided:
+        prior.mean[:NOISE] += np.log(_GUIDED_SIZE)
+        prior.lower[LINEAR] = prior.mean[LINEAR] - _GUIDED_FLOOR
     prior.upper[NOISE] = np.log(_MOST_NOISE)
     return prior
 
@@ -65,7 +72,8 @@ class Signs:
         x = self._kernel.place(trend.u)
         prior = self._kernel(x, x) + trend.covariance
         prior.flat[:: len(x) + 1] += 1e-9 * prior.diagonal() + self._kernel.noise
-        self.sites = propagate(trend.mean, prior, trend.sides, trend.room, start)
+        mean = trend.mean if trend.regression else self._kernel.guess(x)
+        self.sites = propagate(mean, prior, trend.sides, trend.room, start)
         self.log_evidence = self.sites.log_evidence
         self._x = x[self.sites.used]
         self._cross = self._kernel.towards(self._x)
@@ -88,7 +96,7 @@ class Signs:
     def marginal(self, u: Array) -> tuple[Array, Array]:
         """The mean and variance of h at each point."""
         x, regression = self._kernel.place(u), self._trend.regression
-        mean, variance = np.zeros(len(u)), self._kernel.diagonal(x)
+        mean, variance = self._kernel.guess(x), self._kernel.diagonal(x)
         cross = self._cross(x, True)
         if regression is not None:
             points = regression.project(u, bulk=True)
@@ -102,7 +110,7 @@ class Signs:
         x, regression = self._kernel.place(u), self._trend.regression
         covariance = self._kernel(x, x)
         told = self._cross(x, False) @ self.sites.root.T
-        mean, with_value = np.zeros(len(u)), np.zeros_like(covariance)
+        mean, with_value = self._kernel.guess(x), np.zeros_like(covariance)
         if regression is not None:
             points = regression.project(u)
             mean, own = points.mean, regression.between(points, points)

@@ -1,0 +1,132 @@
+"""The use of a guide: a survey of it, the first runs that it suggests, and how it fared."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from fracrel.arrays import Array
+
+from ..insight.regions import find_regions
+from ..interface import Estimate, Failures, Guidance, Guide
+from ..sampling import rare_event
+from ..surrogates.boundary import Belief, Coordinates, guided_margin, margin
+from ..surrogates.boundary.guided import Guided
+from ..surrogates.boundary.outline import Outline, has_outline
+
+_SEARCH_CALLS, _LEVEL = 4000, 150  # of the guide, and of those on each level of the search
+_NEAR, _STRETCH = 600, (0.75, 1.35)  # more about its failures, as the solver's may lie off them
+_SEEDS = 4  # of its failure regions are tried at once
+_OF_DESIGN = 2  # runs of the usual first design, the medians among them, to test the guide by
+_ONWARD = (1.15, 1.35, 1.6)  # factors on the likeliest, until the solver has failed
+_CHOICES = 5  # the most outlines for one margin to choose among: each takes time to draw
+_HELD = ""  # no margin has this name
+_CLEAR = 2.0  # standard deviations from the guide's boundary, at which it gives no hint of failure
+
+
+class Survey:
+    """An outline of the guide's G and of each of its margins. It is empty if it never failed."""
+
+    def __init__(
+        self, guide: Guide | None, coordinates: Coordinates, rng: np.random.Generator
+    ) -> None:
+        self._coordinates, self._rng = coordinates, rng
+        self._runs: list[tuple[Array, Mapping[str | None, Array]]] = []
+        self._outlines: dict[str | None, Outline] = {}
+        self._guided: dict[str | None, Guided] = {}
+        self._onward: list[Array] = []
+        self.seeds: Array = np.empty((0, coordinates.dimension))
+        """The guide's design points."""
+        self._kept = self.seeds
+        self._guide, self._seen = guide, 0
+        if guide is not None:
+            self._explore(guide)
+
+    def _explore(self, guide: Guide) -> None:
+        def height(u: Array) -> Array:
+            g, margins = guide(u)
+            self._runs.append((u, _columns(g, margins)))
+            return np.where(np.isnan(g), np.inf, g)
+
+        rng, d = self._rng, self._coordinates.dimension
+        found = rare_event(height, d, rng, max_calls=_SEARCH_CALLS, tolerance=0.2, size=_LEVEL)
+        if found.failures is None:
+            return
+        near = rng.choice(found.failures.points, _NEAR) * rng.uniform(*_STRETCH, (_NEAR, 1))
+        height(near + 0.3 * rng.standard_normal(near.shape))
+        if has_outline(self._column(None)) and found.pf < 1:
+            estimate = Estimate(found.pf, found.interval, False)
+            regions = find_regions(estimate, found.failures)
+            self.seeds = np.array([region.point for region in regions[:_SEEDS]])
+            self._onward = [factor * self.seeds[:1] for factor in _ONWARD if self.seeds[0].any()]
+
+    @property
+    def _names(self) -> list[str | None]:
+        return list(dict.fromkeys(name for _, columns in self._runs for name in columns))
+
+    def _column(self, name: str | None) -> Array:
+        return np.concatenate([g.get(name, np.full(len(u), np.nan)) for u, g in self._runs])
+
+    def _outline(self, name: str | None) -> Outline:
+        if name not in self._outlines:
+            u = np.vstack([u for u, _ in self._runs])
+            self._outlines[name] = Outline(self._coordinates, u, self._column(name), self._rng)
+        return self._outlines[name]
+
+    def belief(self, name: str | None) -> Belief:
+        """A new surrogate for a named margin, or for G."""
+        if not len(self.seeds):
+            return margin(self._coordinates, self._rng)
+        if name is not None:  # G whole is no longer learned.
+            self._guided.pop(None, None)
+        # It follows the guide's margin of that name, or else the guide's G or any of its parts.
+        drawn = [key for key in self._names if has_outline(self._column(key))]
+        keys = [name] if name is not None and name in drawn else drawn
+        outlines = [self._outline(key) for key in (keys if len(keys) <= _CHOICES else keys[:1])]
+        belief, self._guided[name] = guided_margin(outlines, self._coordinates, self._rng)
+        return belief
+
+    def follow(self, u: Array) -> None:
+        """Run the guide wherever the solver has been run."""
+        new, self._seen = u[self._seen :], len(u)
+        if self._guide is not None and self.followed and 0 < len(new) <= self._guide.remaining:
+            columns = _columns(*self._guide(new))
+            for name, outline in self._outlines.items():
+                outline.pass_through(new, columns.get(name, np.nan * new[:, 0]))
+
+    @property
+    def followed(self) -> bool:
+        """Whether there is a guide, and every margin follows it."""
+        return bool(self._guided) and all(each.followed for each in self._guided.values())
+
+    def first_runs(self, design: Array, batch: int) -> Array:
+        """The guide's design points with a part of the usual first design, whose rest is kept."""
+        if not len(self.seeds) or not len(design):
+            return design
+        count = _OF_DESIGN + -(_OF_DESIGN + len(self.seeds)) % batch
+        self._kept = design[count:]
+        return np.vstack([design[:count], self.seeds[self.seeds.any(axis=1)]])
+
+    def next_runs(self, g: Array) -> Array:
+        """That rest, once a margin leaves the guide; or a run farther out, if none has failed."""
+        if not self.followed:
+            runs, self._kept = self._kept, self._kept[:0]
+            return runs
+        if (g <= 0).any() or not self._onward:
+            return self.seeds[:0]
+        return self._onward.pop(0)
+
+    def guidance(self, failures: Failures | None) -> Guidance | None:
+        if not self._guided:
+            return None
+        followed = [each for each in self._guided.values() if each.followed]
+        agreement = float(np.mean([each.agreement for each in followed or self._guided.values()]))
+        missed = 0.0
+        if failures is not None:
+            missed = float(failures.weights @ (self._outline(None)(failures.points) > _CLEAR))
+        return Guidance(bool(followed), agreement, missed)
+
+
+def _columns(g: Array, margins: Mapping[str, Array]) -> Mapping[str | None, Array]:
+    """G under None; then its margins or, if it has none, where it gives only SAFE."""
+    held = {_HELD: np.where(np.isposinf(g) | np.isnan(g), g, -np.inf)}
+    return dict([(None, g), *(margins or held).items()])

@@ -1,0 +1,108 @@
+"""A guide's margin as one quick smooth function, drawn through the runs that it needs most."""
+
+from dataclasses import replace
+from functools import lru_cache, partial
+
+import numpy as np
+
+from fracrel.arrays import Array, Indices
+
+from ..kernels import squared_distances
+from .coordinates import Coordinates
+from .fitting import climb
+from .values import Branching, Valued, Values, value_prior
+
+_FEWEST = 10  # values on each side of zero; with fewer, the signs draw the outline
+_NEIGHBOURS = 3  # runs of the other sign, whose distance then stands for a run's value
+_FIRST, _ADDED, _ROUNDS = 90, 70, 5  # runs: at first, beside one for each input; then in each round
+_STEPS = (20, 8)  # uphill, in the first rounds only: later fits are large and move little
+_CLOSE = 0.003  # an error, in standard deviations of the inputs, that no study would notice
+_BAND = 1.5  # likewise, the distance from the boundary over which errors matter
+_REMEMBERED = 4  # sets of points: each member of an ensemble asks for the same ones
+
+
+class Outline:
+    """How far a point is from the guide's boundary, roughly, in standard deviations."""
+
+    def __init__(
+        self, coordinates: Coordinates, u: Array, g: Array, rng: np.random.Generator
+    ) -> None:
+        u, g = u[~np.isnan(g)], g[~np.isnan(g)]
+        self._by_signs = not _spans_zero(g)
+        u, g = (u, _stand_ins(u, g)) if self._by_signs else (u[np.isfinite(g)], g[np.isfinite(g)])
+        prior, d = value_prior(coordinates), u.shape[1]
+        chosen = rng.permutation(len(g))[: _FIRST + d]
+        unit = float(np.median(np.abs(g[chosen]))) or 1.0
+        parameters = prior.mean
+        for turn in range(_ROUNDS + 1):
+            runs = Valued(coordinates, u[chosen], g[chosen] / unit, False, unit)
+            condition = partial(Values, runs, Branching.whole(len(chosen)))
+            fit = condition(parameters)
+            if turn < len(_STEPS):
+                fit = climb(condition, fit, prior, prior.mean, _STEPS[turn])
+            self._fit, self._weights, parameters = fit, fit.root.T @ fit.white, fit.parameters
+            true = fit.warped(g / unit)[:, 0]
+            self._slope = self._steepness(u[np.argsort(np.abs(true))[:_FEWEST]])
+            if not len(worst := _worst(u, true / self._slope, self._at(u), chosen, rng)):
+                break
+            chosen = np.r_[chosen, worst]
+        self._known = lru_cache(_REMEMBERED)(lambda u: self._at(np.frombuffer(u).reshape(-1, d)))
+
+    def pass_through(self, u: Array, g: Array) -> None:
+        """Add runs of the guide, so that the outline's own error there is not taken for its."""
+        if self._by_signs or not (known := np.isfinite(g)).any():
+            return
+        last, runs = self._fit, self._fit.runs
+        more = replace(runs, u=np.vstack([runs.u, u[known]]), g=np.r_[runs.g, g[known] / runs.unit])
+        self._fit = Values(more, Branching.whole(len(more.g)), last.parameters)
+        self._weights = self._fit.root.T @ self._fit.white
+        self._slope *= last.spread / self._fit.spread
+        self._known.cache_clear()
+
+    def __call__(self, u: Array) -> Array:
+        return self._known(u.tobytes())
+
+    def _at(self, u: Array) -> Array:
+        return self._height(u) / self._slope
+
+    def _height(self, u: Array) -> Array:
+        fit, chunks = self._fit, np.array_split(u, 1 + len(u) // 200)
+        parts = [fit.cross(fit.kernel.place(chunk), False) @ self._weights for chunk in chunks]
+        return np.asarray(fit.level + np.concatenate(parts))
+
+    def _steepness(self, u: Array) -> float:
+        steps = 0.25 * np.eye(u.shape[1])
+        rises = [2 * (self._height(point + steps) - self._height(point - steps)) for point in u]
+        return float(np.median(np.linalg.norm(rises, axis=1))) or 1.0
+
+
+def has_outline(g: Array) -> bool:
+    """Whether a margin changes at all among the runs that answered."""
+    told = g[~np.isnan(g)]
+    return len(told) > _FIRST and told.min() < told.max()
+
+
+def _spans_zero(g: Array) -> bool:
+    """Whether there are values enough on each side that has any runs."""
+    return all(np.isfinite(g[side]).sum() >= min(_FEWEST, side.sum()) for side in (g <= 0, g > 0))
+
+
+def _stand_ins(u: Array, g: Array) -> Array:
+    """Each run's distance from those of the other sign."""
+    failed, g = g <= 0, np.empty(len(g))
+    for side, sign in ((failed, -1), (~failed, 1)):
+        nearest = np.sort(squared_distances(u[side], u[~side]), axis=1)[:, :_NEIGHBOURS]
+        distance = np.sqrt(nearest).mean(axis=1)
+        g[side] = sign * (distance - distance.min())
+    return g
+
+
+def _worst(
+    u: Array, true: Array, drawn: Array, chosen: Indices, rng: np.random.Generator
+) -> Indices:
+    """Runs that the outline misses, drawn by how much that matters."""
+    errors = np.abs(drawn - true) / (1 + (np.minimum(abs(true), abs(drawn)) / _BAND) ** 2)
+    errors[chosen] = 0
+    if np.count_nonzero(errors > _CLOSE) < _ADDED:
+        return chosen[:0]
+    return rng.choice(len(u), _ADDED, replace=False, p=errors / errors.sum())
