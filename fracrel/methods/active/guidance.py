@@ -9,8 +9,8 @@ from fracrel.arrays import Array
 from ..insight.regions import find_regions
 from ..interface import Estimate, Failures, Guidance, Guide
 from ..sampling import rare_event
-from ..surrogates.boundary import Belief, Coordinates, guided_margin, margin
-from ..surrogates.boundary.guided import Guided
+from ..surrogates.boundary import Belief, Coordinates, margin
+from ..surrogates.boundary.guided import Guided, Surrogate
 from ..surrogates.boundary.outline import Outline, has_outline
 
 _SEARCH_CALLS, _LEVEL = 4000, 150  # of the guide, and of those on each level of the search
@@ -32,7 +32,7 @@ class Survey:
         self._coordinates, self._rng = coordinates, rng
         self._runs: list[tuple[Array, Mapping[str | None, Array]]] = []
         self._outlines: dict[str | None, Outline] = {}
-        self._guided: dict[str | None, Guided] = {}
+        self._pieces: list[Guided] = []
         self._onward: list[Array] = []
         self.seeds: Array = np.empty((0, coordinates.dimension))
         """The guide's design points."""
@@ -76,27 +76,33 @@ class Survey:
         """A new surrogate for a named margin, or for G."""
         if not len(self.seeds):
             return margin(self._coordinates, self._rng)
-        if name is not None:  # G whole is no longer learned.
-            self._guided.pop(None, None)
         # It follows the guide's margin of that name, or else the guide's G or any of its parts.
         drawn = [key for key in self._names if has_outline(self._column(key))]
         keys = [name] if name is not None and name in drawn else drawn
         outlines = [self._outline(key) for key in (keys if len(keys) <= _CHOICES else keys[:1])]
-        belief, self._guided[name] = guided_margin(outlines, self._coordinates, self._rng)
-        return belief
+
+        def piece(surrogate: Surrogate) -> Guided:
+            self._pieces.append(Guided(outlines, self._coordinates, surrogate))
+            return self._pieces[-1]
+
+        return margin(self._coordinates, self._rng, piece)
+
+    @property
+    def _guided(self) -> list[Guided]:
+        return [piece for piece in self._pieces if piece.fitted]
 
     def follow(self, u: Array) -> None:
         """Run the guide wherever the solver has been run."""
         new, self._seen = u[self._seen :], len(u)
-        if self._guide is not None and self.followed and 0 < len(new) <= self._guide.remaining:
+        if self._guide is not None and self._pieces and 0 < len(new) <= self._guide.remaining:
             columns = _columns(*self._guide(new))
             for name, outline in self._outlines.items():
                 outline.pass_through(new, columns.get(name, np.nan * new[:, 0]))
 
     @property
     def followed(self) -> bool:
-        """Whether there is a guide, and every margin follows it."""
-        return bool(self._guided) and all(each.followed for each in self._guided.values())
+        """Whether there is a guide, and every piece of G follows it."""
+        return bool(self._guided) and all(each.followed for each in self._guided)
 
     def first_runs(self, design: Array, batch: int) -> Array:
         """The guide's design points with a part of the usual first design, whose rest is kept."""
@@ -108,7 +114,7 @@ class Survey:
 
     def next_runs(self, g: Array) -> Array:
         """That rest, once a margin leaves the guide; or a run farther out, if none has failed."""
-        if not self.followed:
+        if not all(each.followed for each in self._guided):
             runs, self._kept = self._kept, self._kept[:0]
             return runs
         if (g <= 0).any() or not self._onward:
@@ -118,8 +124,8 @@ class Survey:
     def guidance(self, failures: Failures | None) -> Guidance | None:
         if not self._guided:
             return None
-        followed = [each for each in self._guided.values() if each.followed]
-        agreement = float(np.mean([each.agreement for each in followed or self._guided.values()]))
+        followed = [each for each in self._guided if each.followed]
+        agreement = float(np.mean([each.agreement for each in followed or self._guided]))
         missed = 0.0
         if failures is not None:
             missed = float(failures.weights @ (self._outline(None)(failures.points) > _CLEAR))

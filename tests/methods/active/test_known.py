@@ -54,7 +54,9 @@ def test_a_bare_failure_that_no_margin_explains_still_counts():
 
 
 def test_another_method_gives_each_margin_from_its_runs():
-    result = fr.estimate(lambda x, y, z: fr.Margins({"a": 1 - x, "b": 2 - y}), INPUTS, "monte-carlo")
+    result = fr.estimate(
+        lambda x, y, z: fr.Margins({"a": 1 - x, "b": 2 - y}), INPUTS, "monte-carlo"
+    )
     assert holds(result.margins["b"], ndtr(-2))
 
 

@@ -1,6 +1,7 @@
 """A margin learned along a guide's outline, for as long as the runs bear the guide out."""
 
 from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from fracrel.arrays import Array, Vectorised
 
 from .belief import Belief, System, any_fails
 from .coordinates import Coordinates
+
+Surrogate: TypeAlias = Callable[[Coordinates], Belief]
 
 _FEWEST = 4  # runs, before a guide is judged
 # A useless guide orders half of the pairs, and one 10% off nearly all. Until a run has failed less
@@ -23,17 +26,17 @@ class Guided(System):
         self,
         outlines: Sequence[Vectorised],
         coordinates: Coordinates,
-        surrogate: Callable[[Coordinates], Belief],
+        surrogate: Surrogate,
     ) -> None:
         self._outlines, self._plain = outlines, surrogate(coordinates)
         self._along = [surrogate(coordinates.along(outline)) for outline in outlines]
         super().__init__(self._along[:1], any_fails)
         self._chosen = 0
-        self.followed = True
+        self.fitted, self.followed = False, True
         self.agreement = 1.0
 
     def fit(self, u: Array, g: Array, thorough: bool = False) -> None:
-        told = ~np.isnan(g)
+        told, self.fitted = ~np.isnan(g), True
         if told.sum() >= _FEWEST:
             wrong = [_disagreement(outline(u[told]), g[told]) for outline in self._outlines]
             if min(wrong) < _BETTER * wrong[self._chosen]:
