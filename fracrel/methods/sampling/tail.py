@@ -14,6 +14,7 @@ from .sign_search import widened_search
 from .subset import FLOOR, first_level, next_level, next_threshold
 
 _SIZE = 2000
+_LEAST_SIZE = 600  # a dearer solver gets fewer points a level, but enough to fit a mixture to
 _FEWEST = 200
 
 
@@ -41,17 +42,23 @@ class Tail:
 
 
 def tail_mixture(
-    f: Counted, dimension: int, rng: np.random.Generator, probability: float, level: float
+    f: Counted,
+    dimension: int,
+    rng: np.random.Generator,
+    probability: float,
+    level: float,
+    effort: float,
 ) -> Mixture:
     """A density with a share for each decade of the tail, down to this probability and level."""
-    stage = first_level(f, dimension, min(_SIZE, f.remaining // 4), rng)
+    size = max(int(_SIZE / effort), _LEAST_SIZE)
+    stage = first_level(f, dimension, min(size, f.remaining // 4), rng)
     origin = Mixture.around(np.zeros((1, dimension)))
     parts, thresholds = [], []
     while stage.probability > FLOOR and (
         stage.probability > probability or stage.threshold > level
     ):
         threshold = next_threshold(stage.values, floor=-math.inf)
-        if threshold is None or stage.depth > 40 or f.remaining < 8 * _SIZE:
+        if threshold is None or stage.depth > 40 or f.remaining < 8 * size:
             break
         stage = next_level(f, stage, threshold, rng)
         parts.append(fit_mixture(stage.points, rng))
@@ -66,10 +73,10 @@ def tail_mixture(
     )
     by_signs = [fit_mixture(found[1].points, rng) for found in searches if found]
     for _ in range(3):
-        if f.remaining < 20 * _SIZE:
+        if f.remaining < 20 * size:
             break
         mixture = Mixture.blend([origin, *parts, *by_signs])
-        u = mixture.draw(min(_SIZE * (len(parts) + 2), f.remaining // 10), rng)
+        u = mixture.draw(min(size * (len(parts) + 2), f.remaining // 10), rng)
         values, weights = f(u), mixture.weights(u)
         inside = (values <= at for at in _decades(Tail(values, weights), probability, level))
         parts = [fit_mixture(u[rows], rng, tempered(weights[rows])) for rows in inside]

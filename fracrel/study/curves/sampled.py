@@ -26,6 +26,7 @@ class SampledCurve:
         self._readings, self._request, self._rng = readings, request, rng
         self._f = Counted(lambda u: readings.bulk(u)[0], budget)
         self._tolerance = readings.evaluator.tolerance
+        self._chunk = int(CHUNK / readings.evaluator.effort)
         self._values: Array = np.empty(0)
         self._weights: Array = np.empty(0)
         self._flagged: dict[str, list[Mask]] = {}
@@ -40,7 +41,9 @@ class SampledCurve:
         evaluator.progress("curve")
         deepest = min([*request.targets, 1.0 if request.levels else request.smallest])
         lowest = min(request.levels, default=math.inf)
-        self._mixture = tail_mixture(self._f, evaluator.dimension, self._rng, deepest, lowest)
+        self._mixture = tail_mixture(
+            self._f, evaluator.dimension, self._rng, deepest, lowest, evaluator.effort
+        )
         tail = self._draw()
         levels = request.levels or self._levels(tail)
         while self._f.remaining:
@@ -74,8 +77,8 @@ class SampledCurve:
 
     def _draw(self) -> Tail:
         """A quarter more samples, and at least one chunk."""
-        for _ in range(1 + len(self._values) // (4 * CHUNK)):
-            if size := min(CHUNK, self._f.remaining):
+        for _ in range(1 + len(self._values) // (4 * self._chunk)):
+            if size := min(self._chunk, self._f.remaining):
                 u = self._mixture.draw(size, self._rng)
                 values, flags = self._readings.bulk(u)
                 self._f.calls += size
