@@ -1,4 +1,4 @@
-"""Run `active` on every problem, with OpenTURNS and Pystra beside it; write docs/benchmarks.md.
+"""Run `active` on every problem, with OpenTURNS and Pystra beside it; write their tables.
 
     python benchmarks/active.py --peer-python python3.12
 
@@ -177,7 +177,7 @@ def main() -> None:
         if options.print:
             print(f"\n{text}")
         else:
-            write_section("benchmarks.md", name, text)
+            write_section(name, text)
     if old := sum(map(stale, kept.rows.values())):
         print(f"{old} studies in the tables were run with other source code; --fresh repeats them")
 

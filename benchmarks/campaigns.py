@@ -21,7 +21,7 @@ def sleeper(k: float) -> float:
     return k
 
 
-def workers(_: int) -> tuple[str, bool]:
+def parallel(_: int) -> tuple[str, bool]:
     """A deterministic campaign from its call to its saved table, the workers' start included."""
     count, seconds = 128, {}
     for size in (1, 8):
@@ -100,4 +100,4 @@ def allowable(seeds: int) -> tuple[str, bool]:
 
 
 if __name__ == "__main__":
-    measure(__doc__, dict.fromkeys((workers, sweep, allowable), "campaigns.md"), seeds=5)
+    measure(__doc__, (parallel, sweep, allowable), seeds=5)

@@ -117,9 +117,9 @@ def main():
     lives = table(["Load", "Cycles in the life", "Seconds"], rows)
     print(speeds, parts, lives, sep="\n\n")
     if "--write" in sys.argv:
-        write_section("damage-tolerance.md", "speeds", speeds)
-        write_section("damage-tolerance.md", "parts", parts)
-        write_section("damage-tolerance.md", "lives", lives)
+        write_section("speeds", speeds)
+        write_section("parts", parts)
+        write_section("lives", lives)
 
 
 if __name__ == "__main__":

@@ -143,4 +143,4 @@ def store(_: int) -> tuple[str, bool]:
 
 
 if __name__ == "__main__":
-    measure(__doc__, {workers: "clusters.md", kills: "store.md", store: "store.md"}, seeds=3)
+    measure(__doc__, (workers, kills, store), seeds=3)

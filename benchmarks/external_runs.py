@@ -55,7 +55,7 @@ def study(nodes: int, runs: int) -> int:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--write", action="store_true", help="put the table in docs/adapters.md")
+    parser.add_argument("--write", action="store_true", help="put the table in the manual")
     write = parser.parse_args().write
     rows = []
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
@@ -69,7 +69,7 @@ def main() -> None:
     text = table(["Lines in the deck", "Wall time, ms", "Processor time, ms"], rows)
     print(text)
     if write:
-        write_section("adapters.md", "external-runs", text)
+        write_section("external-runs", text)
     if max(row[1] for row in rows) > TARGET:
         raise SystemExit(f"over the target of {TARGET} ms")
 

@@ -1,4 +1,4 @@
-"""Measure the finite-element adapters, and write the tables of docs/finite-elements.md.
+"""Measure the finite-element adapters, and write their tables in the manual.
 
 python benchmarks/finite_elements.py [plane] [solid] [cost] [tables] [studies]
 """
@@ -193,4 +193,4 @@ if __name__ == "__main__":
     for name in sys.argv[1:] or parts:
         text = parts[name]()
         print(text, end="\n\n", flush=True)
-        write_section("finite-elements.md", name, text)
+        write_section(name, text)

@@ -43,7 +43,7 @@ def main() -> None:
     text = table(["Flights", "Inspections", "Seconds", "Over the first"], rows)
     print(text)
     if "--write" in sys.argv:
-        write_section("flight-risk.md", "scaling", text)
+        write_section("flights", text)
     if max(times) > MOST * times[0]:
         raise SystemExit(f"a study took over {MOST} times as long as the first")
 

@@ -1,4 +1,4 @@
-"""The figures of docs/own-parts.md: python benchmarks/own_parts.py [pictures] [disk] [scaling]"""
+"""A crack in a plane deck: python benchmarks/own_parts.py [disk] [scaling]"""
 
 import math
 import os
@@ -11,7 +11,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
-from pages import DOCS, table, write_section
+from pages import table, write_section
 
 from fracrel.case import load_case
 from fracrel.plugins import shipped_cases
@@ -20,19 +20,6 @@ from fracrel_adapters.parts import stored
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from plane_decks import DISK_K, DISK_SIZES, disk, in_deck, k_of
-
-PAGE = "own-parts.md"
-PICTURES = {
-    "The part and the crack's path": "own-part.png",
-    "Stress across the path": "own-part-stress.png",
-    "K of each step": "own-part-k.png",
-}
-
-
-def pictures() -> None:
-    figures = load_case(shipped_cases()["rotating-disk"]).run().figures()
-    for title, name in PICTURES.items():
-        figures[title].savefig(DOCS / name, dpi=100, metadata={"Software": None})
 
 
 def shipped_disk() -> None:
@@ -52,7 +39,7 @@ def shipped_disk() -> None:
     accuracy = (
         f"Its K is within {error:.2%} of distributed dislocations, for each step at 0.5 to 50 mm."
     )
-    write_section(PAGE, "disk", f"{text}\n\n{accuracy}")
+    write_section("disk", f"{text}\n\n{accuracy}")
 
 
 def _stand_in(run: Run, deck: str) -> None:
@@ -86,7 +73,7 @@ def scaling() -> None:
             text = fresh.submit(disk, "CPS8", 4 * across, across).result()
             seconds, peak = fresh.submit(_table_without_solver, text).result()
             rows.append([f"{_nodes_in(text):,}", f"{seconds:.1f}", f"{peak / 1024:.0f}"])
-    write_section(PAGE, "scaling", table(["Nodes", "CPU seconds", "Peak memory, MiB"], rows))
+    write_section("scaling", table(["Nodes", "CPU seconds", "Peak memory, MiB"], rows))
 
 
 def _table_without_solver(text: str) -> tuple[float, int]:
@@ -107,6 +94,6 @@ def _nodes_in(deck: str) -> int:
 
 
 if __name__ == "__main__":
-    parts = {"pictures": pictures, "disk": shipped_disk, "scaling": scaling}
+    parts = {"disk": shipped_disk, "scaling": scaling}
     for name in sys.argv[1:] or parts:
         parts[name]()

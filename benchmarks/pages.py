@@ -1,10 +1,10 @@
-"""Write measured tables into the pages under docs/."""
+"""Write measured tables into the manual."""
 
-import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-DOCS = Path(__file__).resolve().parents[1] / "docs"
+THEORY = Path(__file__).resolve().parents[1] / "docs" / "theory"
+PAGES = THEORY / "benchmarks.md", THEORY / "verification.md"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -15,16 +15,13 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     )
 
 
-def write_section(page: str, name: str, text: str) -> None:
-    """Replace what stands between `<!-- name -->` and `<!-- /name -->` in a page of docs/."""
-    path = DOCS / page
+def write_section(name: str, text: str) -> None:
+    """Replace what stands between `<!-- name -->` and `<!-- /name -->`, in the page that has it."""
     start, end = f"<!-- {name} -->", f"<!-- /{name} -->"
-    new, found = re.subn(
-        f"{re.escape(start)}.*?{re.escape(end)}",
-        lambda _: f"{start}\n{text.strip()}\n{end}",
-        path.read_text(encoding="utf-8"),
-        flags=re.DOTALL,
-    )
-    if found != 1:
-        raise SystemExit(f"{path} must hold {start} and {end} once")
-    path.write_text(new, encoding="utf-8", newline="\n")
+    for path in PAGES:
+        before, found, rest = path.read_text(encoding="utf-8").partition(start)
+        if found:
+            new = f"{before}{start}\n{text.strip()}\n{rest[rest.index(end) :]}"
+            path.write_text(new, encoding="utf-8", newline="\n")
+            return
+    raise SystemExit(f"no page in {THEORY} holds {start}")

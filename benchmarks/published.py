@@ -1,4 +1,4 @@
-"""Write the tables of docs/published-methods.md.
+"""Write the manual's tables of the published methods.
 
     python benchmarks/published.py              every table
     python benchmarks/published.py kriging      the tables named
@@ -33,7 +33,7 @@ def main() -> None:
     for name in names:
         module, function = SECTIONS[name]
         text = getattr(import_module(module), function)()
-        write_section("published-methods.md", name, text)
+        write_section(name, text)
         print(text, end="\n\n", flush=True)
 
 

@@ -27,7 +27,8 @@ def row(name: str) -> list[str]:
     calls = [result.calls for result in results]
     errors = [abs(result.pf / truth - 1) for result in results]
     published, most_calls, most_error = PAPER[name]
-    met = median(calls) <= most_calls and median(errors) <= most_error
+    if median(calls) > most_calls or median(errors) > most_error:
+        print(f"{name} misses its target of {most_calls} calls and {most_error:.0%}")
     return [
         name,
         published,
@@ -37,11 +38,10 @@ def row(name: str) -> list[str]:
         f"{sum(r.interval[0] <= truth <= r.interval[1] for r in results)} of {len(results)}",
         f"{sum(result.converged for result in results)} of {len(results)}",
         f"{median(seconds):.0f}",
-        f"{most_calls} calls, {most_error:.0%}: {'met' if met else 'missed'}",
     ]
 
 
 def section() -> str:
     header = ["Case", "Paper: calls, error", "Calls: median (range)", "Of them, regression"]
-    header += ["Error: median (worst)", "Interval holds", "Converged", "CPU s", "Target"]
+    header += ["Error: median (worst)", "Interval holds", "Converged", "CPU s"]
     return table(header, map(row, PAPER))

@@ -50,7 +50,7 @@ def main() -> None:
         ]
     text = table(["History", "1e5 points", "1e6 points", "1e7 points"], rows)
     print(text)
-    write_section("tables.md", "reading", text)
+    write_section("reading", text)
     cases = Path(__file__).resolve().parents[1] / "cases"
     rows = [
         ["`fracrel --help`", f"{start_up('--help'):.2f} s"],
@@ -59,7 +59,7 @@ def main() -> None:
     ]
     text = table(["Command", "CPU time"], rows)
     print(text)
-    write_section("command-line.md", "start-up", text)
+    write_section("start-up", text)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""How often the direct methods' intervals hold the truth; writes the table in docs/methods.md.
+"""How often the direct methods' intervals hold the truth; writes the manual's table.
 
 python benchmarks/samplers.py
 """
@@ -45,4 +45,4 @@ def row(method: str) -> list[str]:
 if __name__ == "__main__":
     header = ["Method", "Studies", "Interval holds", "Converged"]
     header += ["Their error: median (worst)", "Median calls", "Median CPU s"]
-    write_section("methods.md", "samplers", table(header, map(row, SEEDS)))
+    write_section("samplers", table(header, map(row, SEEDS)))

@@ -71,7 +71,7 @@ def main() -> None:
     header = ["Nodes", "Reading the deck", "A surface crack's place and stress", "K along a front"]
     text = table(header, [row(cells) for cells in (14, 22, 30)])
     print(text)
-    write_section("solid-parts.md", "size", text)
+    write_section("size", text)
 
 
 if __name__ == "__main__":

@@ -1,16 +1,16 @@
 """The command line of a benchmark whose parts each give a table and meet or miss a target."""
 
 import argparse
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable
 
 from pages import write_section
 
 Part = Callable[[int], tuple[str, bool]]
 
 
-def measure(about: str | None, pages: Mapping[Part, str], seeds: int) -> None:
-    """Run the parts asked for. Each has a section of its own name in its page of docs/."""
-    parts = {part.__name__: part for part in pages}
+def measure(about: str | None, measures: Iterable[Part], seeds: int) -> None:
+    """Run the parts asked for. Each has a section of its own name in the manual."""
+    parts = {part.__name__: part for part in measures}
     parser = argparse.ArgumentParser(description=about)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--seeds", type=int, default=seeds)
@@ -21,7 +21,7 @@ def measure(about: str | None, pages: Mapping[Part, str], seeds: int) -> None:
         text, met = parts[name](arguments.seeds)
         print(f"{name}\n{text}\n", flush=True)
         if arguments.write:
-            write_section(pages[parts[name]], name, text)
+            write_section(name, text)
         missed += [name] * (not met)
     if missed:
         raise SystemExit(f"targets missed: {', '.join(missed)}")

@@ -9,6 +9,7 @@ import tomllib
 from itertools import pairwise
 
 import numpy as np
+from pages import table, write_section
 
 from fracrel.case import build_case
 from fracrel.plugins import shipped_cases
@@ -44,14 +45,17 @@ def zones(rings: int) -> list[dict[str, str]]:
 def main() -> None:
     path, seconds = shipped_cases()["zoned-disk"], {}
     case = tomllib.loads(path.read_text(encoding="utf-8"))
-    print("| Rings | Zones | pf a cycle | Without inspections | CPU time, s |\n" + "|---" * 5 + "|")
+    rows = []
     for rings in RINGS:
-        case["solver"]["zones"] = table = zones(rings)
+        case["solver"]["zones"] = split = zones(rings)
         start = time.process_time()
         cycle = build_case(case, path).run().estimates["total"]["rows"][1]
-        seconds[len(table)] = spent = time.process_time() - start
-        figures = " | ".join(f"{cycle[key]['value']:.3e}" for key in cycle if key != "for")
-        print(f"| {rings} | {len(table)} | {figures} | {spent:.1f} |", flush=True)
+        seconds[len(split)] = spent = time.process_time() - start
+        figures = [f"{cycle[key]['value']:.3e}" for key in cycle if key != "for"]
+        rows.append([rings, len(split), *figures, f"{spent:.1f}"])
+    text = table(["Rings", "Zones", "pf a cycle", "Without inspections", "CPU time, s"], rows)
+    print(text)
+    write_section("zones", text)
     if any(seconds.get(10 * count, 0) > MOST * spent for count, spent in seconds.items()):
         raise SystemExit(f"Ten times the zones took over {MOST} times the time.")
 

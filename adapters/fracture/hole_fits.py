@@ -2,7 +2,7 @@
 
 Each is a polynomial of degree four in λ = r/(r + c), k = r/b and x = c/(b − r), for a hole of
 radius r in a half-width b. A row of hole_fits.csv holds the three powers of one term, and then its
-coefficient in each fit. docs/fracture-formulas.md describes the models.
+coefficient in each fit. docs/theory/fracture-formulas.md describes the models.
 """
 
 from functools import cache

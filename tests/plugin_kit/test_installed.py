@@ -74,5 +74,5 @@ def test_the_example_through_its_entry_point():
 
 
 def test_the_guide_shows_the_example_as_it_is():
-    guide = (ROOT / "docs" / "writing-an-adapter.md").read_text(encoding="utf-8")
+    guide = (ROOT / "docs" / "guides" / "writing-an-adapter.md").read_text(encoding="utf-8")
     assert (EXAMPLE / "fracrel_pipe.py").read_text(encoding="utf-8") in guide

@@ -1,4 +1,4 @@
-"""Cracked parts, each found by its `kind`. To add one, see docs/writing-a-geometry.md."""
+"""Cracked parts, each found by its `kind`. To add one, see docs/guides/writing-a-geometry.md."""
 
 from ..loads.state import Amounts
 from ..samples import Flags, Positive, Real, Samples, Size, rows

@@ -1,4 +1,4 @@
-"""Crack growth laws, retardation, and fitting a law to tests; see docs/writing-a-geometry.md."""
+"""Crack growth laws, retardation and fitting. See docs/guides/writing-a-geometry.md."""
 
 from ..samples import Flags, Positive, Resistance, Samples, Threshold
 from .laws import Law, PowerLaw, StatedUnits
