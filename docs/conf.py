@@ -17,7 +17,7 @@ html_show_copyright = False
 html_copy_source = False
 
 TITLED_BLOCK = re.compile(r'^```(\w*) title="([^"]+)"\n', re.MULTILINE)
-LISTED_PAGE = re.compile(r"^\| \[([^\]]+)\]\(([^)#]+)\.md\)", re.MULTILINE)
+LISTED_PAGE = re.compile(r"^\| \[[^\]]+\]\(([^)#]+)\.md\)", re.MULTILINE)
 
 
 def name_files(app, page, source):
@@ -28,7 +28,7 @@ def name_files(app, page, source):
 def add_contents(app, page, source):
     """The pages that open the rows of an index's tables are its children in the side bar."""
     if PurePosixPath(page).name == "index":
-        children = "".join(f"{title} <{path}>\n" for title, path in LISTED_PAGE.findall(source[0]))
+        children = "".join(f"{path}\n" for path in LISTED_PAGE.findall(source[0]))
         source[0] += f"\n```{{toctree}}\n:hidden:\n\n{children}```\n"
 
 

@@ -23,9 +23,8 @@ def anchors(page):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.name}")
 def test_the_links_lead_somewhere(page):
     for target, anchor in links(page):
-        if "generated" not in target.parts:  # `make docs` writes those, and checks links to them
-            assert target.exists()
-            assert not anchor or anchor in anchors(target)
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
 
 
 def test_every_page_is_two_links_from_the_readme():
