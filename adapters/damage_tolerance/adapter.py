@@ -1,137 +1,57 @@
-"""The adapter's settings, and its two limit states."""
+"""The adapter: from its settings to whole lives, and from lives to G."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args
+from typing import TYPE_CHECKING, Self, get_args
 
 import numpy as np
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import PrivateAttr
 
-from fracrel.adapter import Adapter
 from fracrel.arrays import Array, Mask
 from fracrel.charts import Chart
-from fracrel.errors import InputError, SolverError
+from fracrel.errors import InputError
 from fracrel.outcomes import Outcome, Outcomes
-from fracrel.reading.validation import Source, spelled, under
-from fracrel.settings import Added, Setting
 from fracrel.solver import Solver
 from fracrel.solver.further import Average, Further
 
-from ..catalogue import AnyGeometry, AnyLaw
-from ..fracture.assessment.diagrams import AnyAssessment, Ductile
-from ..fracture.cracked_part import CrackedPart
-from ..fracture.loads.loading import Loading
 from ..fracture.loads.spectrum import Thinning
-from ..fracture.loads.state import OnTheGeometry
 from ..fracture.outputs import UNITS
-from ..fracture.samples import Positive, Samples, Size, count, masks, one_sample, rows
+from ..fracture.samples import Samples, count, masks, one_sample, rows
 from . import figures
 from .crack import Crack
-from .cycle_by_cycle import AnyRetardation, Willenborg, follow_cycles
+from .cycle_by_cycle import follow_cycles
 from .detection import DETECTION, inspect, too_late
-from .flights import Peak, Programme, Repair, Risk, check_risk, in_service, limit_load
-from .growth import ENDINGS, Growth
-from .inspections import AnyInspection
+from .flights import Programme, in_service, limit_load
+from .growth import Growth, ending
 from .integrate import integrate
-from .leaks import Leak, Sequel, check_leaks, only
-from .life import Life
-from .sites import Sites
+from .leaks import Leak, Sequel, only
+from .life import Life, life_of
+from .settings import LifeSettings
+from .sites import OneOrSeveralSites
 from .thinning import EXACT, PILOTS, thinned
 
 if TYPE_CHECKING:
     from fracrel.inputs import Inputs
 
+_BATCH, _SPECTRUM_BATCH = 8192, 1024  # samples whose work stays in the processor's cache
 _FEW = 16  # so many lives cost little on every level of a spectrum
 _EFFORT = 4.0  # of a life under a spectrum or in a programme, over that of a plain one
 _WIDENED = 2.0  # the pilots' scatter over the inputs', so that they reach the tails that fail
+_SURVIVED = 1e-12  # a part that lasts has a margin above zero, whatever the rounding
 
 
-class DamageTolerance(CrackedPart):
+class DamageTolerance(OneOrSeveralSites, LifeSettings):
     """Fatigue crack growth to a target life, assessed on the failure assessment diagram.
 
     G is ln(life/target), or else the diagram's margin at the target life, of which a failed
     run gives only the sign.
     """
 
-    target_life: Positive
-    """The cycles that the part must last."""
-    limit_state: Literal["life", "margin"] = "life"
-    """G is ln(life/target), or the diagram's margin at the target life."""
-    geometry: AnyGeometry
-    """The part and its initial crack."""
-    growth: AnyLaw
-    """The crack growth law."""
-    loading: Annotated[Loading, OnTheGeometry]
-    """The repeating load, its pattern, and the steady loads beside it."""
-    assessment: AnyAssessment | None = None
-    """The failure assessment diagram that ends the life."""
-    final_size: Size | None = None
-    """A size of a that ends the life."""
-    final_c: Size | None = None
-    """A size of c that ends the life, also after a breakthrough."""
-    retardation: AnyRetardation | None = None
-    """Slower growth after an overload."""
-    inspections: Sequence[AnyInspection] = ()
-    """When the part is inspected, and the probability of detection."""
-    peak: Annotated[Peak, OnTheGeometry] | None = None
-    """The largest load of a flight, drawn anew for each."""
-    repair: Repair | None = None
-    """What becomes of a part found cracked; without it, the part is removed."""
-    risk: Risk | None = None
-    """What a flight is, and what is asked of the risk in each."""
-    leak_before_break: Annotated[bool | Sequel, Added] = False
-    """Tells a leak from a break. "leak" or "break" makes pf that of one alone."""
-    integration: Literal["auto", "cycles"] = "auto"
-    """"cycles" follows every cycle in its order, as retardation does anyway."""
-    accuracy: Annotated[float, Field(ge=1e-10, le=1e-3)] = 2e-6
-    """The relative error allowed in one step of the integration."""
-
     answers_revision = 2
 
     _pilots: Samples | None = PrivateAttr(None)
     _programme: Programme | None = PrivateAttr(None)
-
-    if not TYPE_CHECKING:
-
-        def __new__(cls, **settings):
-            return (
-                Sites.sharing(cls, settings, None) if "sites" in settings else super().__new__(cls)
-            )
-
-    @classmethod
-    def from_table(cls, table: Mapping[str, Any], source: Source, key: str) -> Adapter:
-        if not any(spelled(word, ["sites"]) for word in table):
-            return super().from_table(table, source, key)
-        with under(key):
-            return Sites.sharing(cls, table, source)
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        self.geometry.check(self.loading.reference, "loading")
-        for key in "static", "residual", "limit":
-            if (load := getattr(self.loading, key)) is not None:
-                self.geometry.check(load, f"loading.{key}")
-        self.geometry.check_roles(*self.loading.roles)
-        if self.leak_before_break:
-            check_leaks(self.geometry, self.assessment)
-        check_risk(self)
-        if self.assessment is None and self.limit_state == "margin":
-            raise InputError('limit_state = "margin" needs an assessment')
-        if self.assessment is None and self.final_size is None and self.final_c is None:
-            raise InputError("nothing ends the life; give an assessment, a final_size or both")
-        if self.final_size is not None and self.geometry.after_breakthrough() is not None:
-            raise InputError(
-                "final_size ends growth before any breakthrough; give final_c in its place, "
-                'or set geometry.breakthrough = "fail"'
-            )
-        goes_negative = self.loading.reverses or isinstance(self.retardation, Willenborg)
-        if goes_negative and self.growth.compression is None:
-            raise InputError(
-                "growth.compression: Kmin can be negative here, so choose "
-                '"ignore" to drop that part of each cycle, or "include" to use the full range'
-            )
-        return self
 
     def bind(self, inputs: "Inputs") -> Self:
         bound = super().bind(inputs)
@@ -154,7 +74,8 @@ class DamageTolerance(CrackedPart):
 
     def run(self, x: Mapping[str, float]) -> Outcome:
         outcome = super().run(x)
-        return replace(outcome, outputs={**outcome.outputs, "mode": _mode(outcome.outputs["mode"])})
+        mode = ending(outcome.outputs["mode"])
+        return replace(outcome, outputs={**outcome.outputs, "mode": mode})
 
     def life(self, x: Mapping[str, float] | None = None) -> Life:
         """One crack's whole life, at given values of the variables if there are any."""
@@ -163,18 +84,7 @@ class DamageTolerance(CrackedPart):
         sample, moved = self.possible(one_sample(x or {}))
         with np.errstate(all="ignore"):
             growth, target = self._grow(sample), rows(sample, self.target_life(sample))[0]
-            if np.isnan(cycles := float(growth.life[0])):
-                raise SolverError("the geometry or the growth law gave no number")
-            state = {name: float(value[0]) for name, value in growth.state(target)[0].items()}
-            warnings = masks(sample, moved | growth.state(np.full(1, np.inf))[1])
-            mode, path = _mode(growth.endings()[0]), growth.path()
-            sequel = None
-            if self.leak_before_break and np.isfinite(cycles):
-                leak = Leak(self._crack(sample), growth)
-                sequel = "leak" if leak.margin()[0] > 0 else "break"
-                warnings |= masks(sample, leak.warnings(np.array([True])))
-        at_target = state if cycles > target[0] else None
-        return Life(cycles, mode, path, at_target, tuple(warnings), sequel)
+            return life_of(growth, target, moved, leaks=bool(self.leak_before_break))
 
     @property
     def cheap(self) -> bool:
@@ -215,31 +125,8 @@ class DamageTolerance(CrackedPart):
         return UNITS.get(output, "")
 
     def describe(self) -> Mapping[str, str]:
-        model = self.geometry.describe() | {
-            "growth law": self.growth.title or self.growth.law or type(self.growth).__name__,
-            "loading": self.loading.describe(),
-            "assessment curve": self.assessment.title if self.assessment else "none",
-            "limit state": "ln(life/target)" if self.limit_state == "life" else "FAD margin",
-        }
-        if self._unguarded_yield is not None:
-            model["plastic collapse"] = "not a failure here; a run that yields gives a warning"
-        elif not isinstance(self.assessment, Ductile):
-            model["plastic collapse"] = "not checked, as no yield strength is given"
-            del model["reference stress"]
-        if self.assessment is not None and self.loading.residual is not None:
-            model["residual stress"] = f"does not relax; with {self.assessment.correction} in Kr"
-        if self.leak_before_break:
-            counted = "leak or break" if self.leak_before_break is True else self.leak_before_break
-            model["failure"] = f"a {counted}, judged on a through crack of length 2c + t"
-        if self.growth.compression is not None:
-            model["compression"] = self.growth.compression
-        if self.retardation is not None:
-            model["retardation"] = self.retardation.model.capitalize()
-        if self.inspections:
-            model["inspections"] = ", ".join(
-                f"{len(i.at) * (i.count or 1)} with {i.pod} POD" for i in self.inspections
-            )
-        return model | limit_load(self) | (self._programme.describe() if self._programme else {})
+        service = self._programme.describe() if self._programme else {}
+        return self._choices() | limit_load(self) | service
 
     def charts(self, runs: Mapping[str, tuple[Mapping[str, float], Outcome]]) -> Sequence[Chart]:
         points = {label: x for label, (x, outcome) in runs.items() if not np.isnan(outcome.number)}
@@ -255,20 +142,10 @@ class DamageTolerance(CrackedPart):
         return [*charts, *super().charts(runs)]
 
     @property
-    def _unguarded_yield(self) -> Setting | None:
-        """The yield strength, wherever it is given, if no cut-off ends the life by collapse."""
-        if isinstance(self.assessment, Ductile):
-            return None
-        groups = self.assessment, self.retardation, getattr(self.growth, "sheet", None)
-        return next(filter(None, (getattr(each, "yield_strength", None) for each in groups)), None)
-
-    @property
-    def _ordered(self) -> bool:
-        return self.retardation is not None or self.integration == "cycles"
-
-    @property
     def _batch(self) -> int:
-        return 1 if not self.cheap else 8192 if self.loading.levels == 1 else 1024
+        if not self.cheap:
+            return 1
+        return _BATCH if self.loading.levels == 1 else _SPECTRUM_BATCH
 
     @cached_property
     def _thinning(self) -> Thinning | None:
@@ -296,7 +173,7 @@ class DamageTolerance(CrackedPart):
         life, (state, warnings) = growth.life, growth.state(target)
         g = np.log(life / target)
         if self.limit_state == "margin":
-            g = np.where(g > 0, np.maximum(state["margin"], 1e-12), g - np.inf)
+            g = np.where(g > 0, np.maximum(state["margin"], _SURVIVED), g - np.inf)
         warnings |= masks(x, too_late(self.inspections, x, target))
         if self._programme:
             g, life = in_service(self._programme, self._programme.parts(x, growth, self._grow))
@@ -305,13 +182,9 @@ class DamageTolerance(CrackedPart):
             on_life = self.limit_state == "life"
             g = inspected if on_life else np.where((g <= 0) & (inspected > 0), np.inf, g)
         if self.leak_before_break:
-            leak = Leak(self._crack(x), growth)
+            leak = Leak(growth)
             state["through_margin"] = margin = leak.margin()
             warnings |= masks(x, leak.warnings(life <= target))
             if self.leak_before_break is not True:
                 g, life = only(self.leak_before_break, margin, g, life)
         return Outcomes(g, {"life": life, **state, "mode": growth.endings()}, masks(x, warnings))
-
-
-def _mode(code: object) -> str:
-    return ENDINGS[int(np.asarray(code))]

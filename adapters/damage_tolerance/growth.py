@@ -10,16 +10,24 @@ from fracrel.arrays import Array, Mask
 from ..fracture.samples import Index, masks
 from .crack import MODES, Crack
 from .track import Track
+from .validity import ranges_left
 
 Grower = Callable[[Crack, Array, Array], Track]
 """Grows cracks from their sizes, given the cycles that each has already seen."""
 
 ENDINGS = (*MODES, "breakthrough", "none: the crack stops growing")
 
+_LATE = 0.75  # the share of a life at which the spread of growth over a pass is taken again
+_ORDER_ERROR = 0.01  # the change in a life that this may make without a warning
 _ORDER_MATTERS = (
     "the life is only a few passes of the load, so that their order changes it by over 1%; "
     'set integration = "cycles"'
 )
+
+
+def ending(code: object) -> str:
+    """The words for one of `Growth.endings`."""
+    return ENDINGS[int(np.asarray(code))]
 
 
 @dataclass(frozen=True)
@@ -38,10 +46,9 @@ class Growth:
     def __init__(
         self, crack: Crack, grow: Grower, averaged: bool, size: Array | None = None
     ) -> None:
-        size, begins = (
-            crack.geometry.initial(crack.x) if size is None else size,
-            np.zeros(len(crack)),
-        )
+        self.crack = crack
+        size = crack.geometry.initial(crack.x) if size is None else size
+        begins = np.zeros(len(crack))
         first = grow(crack, size, begins)
         self._phases = [_Phase(np.arange(len(crack)), begins, first, ("a", "c")[: len(size)])]
         life = first.life.copy()
@@ -57,8 +64,8 @@ class Growth:
         if averaged and crack.loading.levels > 1:
             self._order = crack.order(size)
             self.life = self._order.to_real(life)
-            late = crack.order(first.size_at(0.75 * first.life)).to_real(life)
-            self._doubtful = np.abs(late - self.life) > 0.01 * self.life
+            late = crack.order(first.size_at(_LATE * first.life)).to_real(life)
+            self._doubtful = np.abs(late - self.life) > _ORDER_ERROR * self.life
 
     def sizes(self, cycles: Array) -> dict[str, Array]:
         """a, and c if there is one, after some cycles or at failure if that came first."""
@@ -76,7 +83,7 @@ class Growth:
             crack = crack if begun.all() else crack.take(begun)
             _scatter(state, samples, _state(crack, size, phase.names))
             for extreme in phase.track.start[:, begun], size:
-                for text, applies in masks(crack.x, crack.warnings(extreme)).items():
+                for text, applies in masks(crack.x, ranges_left(crack, extreme)).items():
                     warnings.setdefault(text, np.zeros(len(cycles), bool))[samples] |= applies
         return state, warnings
 

@@ -10,8 +10,8 @@ from fracrel.errors import InputError
 
 from ..fracture.assessment.diagrams import Assessment
 from ..fracture.geometries import Flags, Geometry
-from .crack import Crack
 from .growth import Growth
+from .validity import static_ranges_left
 
 Sequel: TypeAlias = Literal["leak", "break"]
 
@@ -32,7 +32,8 @@ def check_leaks(geometry: Geometry, assessment: Assessment | None) -> None:
 class Leak:
     """Each crack as it ends its life, redrawn through the wall and one thickness longer."""
 
-    def __init__(self, crack: Crack, growth: Growth) -> None:
+    def __init__(self, growth: Growth) -> None:
+        crack = growth.crack
         onward = crack.geometry.through_wall()
         assert onward is not None
         self._crack = replace(crack, geometry=onward)
@@ -50,7 +51,7 @@ class Leak:
 
     def warnings(self, failed: Mask) -> Flags:
         """The ranges that the through crack has left, where the ligament has `failed`."""
-        left = self._crack.ranges(self._size, self._unit)
+        left = static_ranges_left(self._crack, self._size, self._unit)
         return {f"once through the wall, {text}": at & failed for text, at in left.items()}
 
 

@@ -144,6 +144,24 @@ class Sites(Adapter):
         return {"life": self.margin_rule()(lives), **each}
 
 
+class OneOrSeveralSites(Adapter):
+    """An adapter for one crack. Given `sites`, it gives way to `Sites` with one of it in each."""
+
+    if not TYPE_CHECKING:
+
+        def __new__(cls, **settings):
+            return (
+                Sites.sharing(cls, settings, None) if "sites" in settings else super().__new__(cls)
+            )
+
+    @classmethod
+    def from_table(cls, table: Mapping[str, Any], source: Source, key: str) -> Adapter:
+        if not any(spelled(word, ["sites"]) for word in table):
+            return super().from_table(table, source, key)
+        with under(key):
+            return Sites.sharing(cls, table, source)
+
+
 def _overlaid(shared: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
     """A table of another `kind` takes the place of the shared one whole."""
     merged = dict(shared)

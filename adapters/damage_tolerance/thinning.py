@@ -26,15 +26,15 @@ _UNSTABLE = 0.9  # nearer the law's own fracture than this, too little life is l
 
 def thinned(crack: Crack, rng: np.random.Generator) -> Thinning | None:
     """The levels that stand for all, for cracks like these. None if none of them grows."""
-    growth = np.hstack(list(_pilot_rates(crack, rng) * crack.spectrum.counts))
+    growth = np.hstack(list(_pilot_rates(crack, rng) * crack.loads.spectrum.counts))
     total = growth.sum(axis=0)
     if not (grows := (total > 0) & (total < np.inf)).any():
         return None
     shares = (growth[:, grows] / total[grows]).T
     kept, weights, misfit = _chosen(shares)
-    parts = crack.spectrum.in_parts(shares.T)
+    parts = crack.loads.spectrum.in_parts(shares.T)
     spread = np.linalg.lstsq(shares[:, kept], parts.T)[0].T
-    return Thinning(kept, weights, spread, np.union1d(kept, crack.spectrum.outliers), misfit)
+    return Thinning(kept, weights, spread, np.union1d(kept, crack.loads.spectrum.outliers), misfit)
 
 
 def _pilot_rates(crack: Crack, rng: np.random.Generator) -> Array:

@@ -36,8 +36,8 @@ class Peaks:
         # A little past a bounded distribution, so that the strength is seen to come down to it.
         highest = min(1.2 * rarest, _HIGHEST * usual)
         ends = np.outer([0.0, highest], np.ones(len(crack)))
-        if self.load and self.load in crack.static:
-            ends[0] = crack.static[self.load] / self.scale
+        if self.load and self.load in crack.loads.static:
+            ends[0] = crack.loads.static[self.load] / self.scale
         excess = self._excess(crack, size)
         excesses = np.array([excess(end) for end in ends])
         strength = np.where(excesses[0] < 0, ends[1], ends[0])
@@ -62,7 +62,7 @@ class Peaks:
 
     def _excess(self, crack: Crack, size: Array) -> Callable[[Array], Array]:
         """A function of the peak that reaches zero as it breaks the part."""
-        static, cyclic, unit = crack.static, crack.cyclic, crack.intensities(size)
+        static, cyclic, unit = crack.loads.static, crack.loads.cyclic, crack.intensities(size)
         base, step = (static.get(self.load, 0.0), cyclic[self.load]) if self.load else (0.0, 1.0)
 
         def excess(peak: Array) -> Array:

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from fracrel.inputs import Inputs
 
     from ..adapter import DamageTolerance
+    from ..settings import LifeSettings
 
 DRAW = "failure draw"
 """The uniform which, if below a part's chance of failing in service, makes it fail."""
@@ -164,7 +165,7 @@ class Programme:
                     raise InputError(f"{where}: a crack was repaired, so give the table repair")
 
 
-def check_risk(case: "DamageTolerance") -> None:
+def check_risk(case: "LifeSettings") -> None:
     """Refuse the settings that cannot go with a peak, a repair or a risk."""
     if not (key := next((k for k in ("peak", "repair", "risk") if getattr(case, k)), None)):
         return
