@@ -91,13 +91,13 @@ class DamageTolerance(OneOrSeveralSites, LifeSettings):
         return super().cheap and not self._ordered
 
     @property
-    def effort(self) -> float:
+    def sampling_effort(self) -> float:
         return _EFFORT if self._programme or self.loading.levels > 1 else 1.0
 
     def draws_itself(self) -> Sequence[str]:
         return self._programme.drawn if self._programme else ()
 
-    def further(self, average: Average) -> Further:
+    def further_estimates(self, average: Average) -> Further:
         from .flights.answers import further
 
         return further(self, self._programme, self._grow, average)

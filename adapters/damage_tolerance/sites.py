@@ -66,13 +66,13 @@ class Sites(Adapter):
     def cheap(self) -> bool:
         return all(site.cheap for site in self.sites.values())
 
-    def set_up(self, run_all: RunAll) -> None:
+    def solve_ahead(self, run_all: RunAll) -> None:
         for site in self.sites.values():
-            site.set_up(run_all)
+            site.solve_ahead(run_all)
 
     @property
-    def effort(self) -> float:
-        return sum(site.effort for site in self.sites.values())
+    def sampling_effort(self) -> float:
+        return sum(site.sampling_effort for site in self.sites.values())
 
     def uniforms(self) -> Sequence[str]:
         return [f"{name}.{each}" for name, site in self.sites.items() for each in site.uniforms()]

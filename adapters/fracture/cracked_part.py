@@ -21,11 +21,11 @@ class CrackedPart(BatchAdapter):
     def cheap(self) -> bool:
         return self.geometry.cheap
 
-    def set_up(self, run_all: RunAll) -> None:
+    def solve_ahead(self, run_all: RunAll) -> None:
         self.geometry.set_up(run_all)
 
-    def drawings(self, x: Mapping[str, float]) -> Sequence[Chart]:
+    def model_drawings(self, x: Mapping[str, float]) -> Sequence[Chart]:
         return self.geometry.drawings(one_sample(x))
 
     def charts(self, runs: Mapping[str, tuple[Mapping[str, float], Outcome]]) -> Sequence[Chart]:
-        return self.drawings(next(iter(runs.values()))[0]) if runs else ()
+        return self.model_drawings(next(iter(runs.values()))[0]) if runs else ()

@@ -56,7 +56,7 @@ def check(case_file: CaseFile, out: Out = None) -> None:
         say("The case is valid. Its solver runs elsewhere: use fracrel ask and fracrel tell.")
     else:
         _show(*trial, units.with_outputs(job.solver, trial[0].outputs), case.source.system)
-    if trial and (drawings := job.solver.drawings(job.medians)):
+    if trial and (drawings := job.solver.model_drawings(job.medians)):
         say(f"The model is drawn in {_draw(case, [units.chart(chart) for chart in drawings])}")
     if campaign:
         say(campaign)

@@ -21,7 +21,10 @@ RunAll: TypeAlias = Callable[["Solver", Sequence[Mapping[str, float]]], list[Out
 
 
 class Solver(ABC):
-    """G(x), where x maps each input's name to its value in that input's own unit."""
+    """G(x), where x maps each input's name to its value in that input's own unit.
+
+    Users' adapters share these names with their own settings, so a new hook takes an unlikely one.
+    """
 
     @abstractmethod
     def run(self, x: Mapping[str, float]) -> Answer:
@@ -37,7 +40,7 @@ class Solver(ABC):
         return False
 
     @property
-    def effort(self) -> float:
+    def sampling_effort(self) -> float:
         """A cheap solver's cost over that of a plain one; sampling is sparing in proportion."""
         return 1.0
 
@@ -54,7 +57,7 @@ class Solver(ABC):
         """This solver, checked against the inputs' names and units and ready to run."""
         return self
 
-    def set_up(self, run_all: RunAll) -> None:  # noqa: B027
+    def solve_ahead(self, run_all: RunAll) -> None:  # noqa: B027
         """Dear work that all runs share, such as solving a table. A study asks after `bind`."""
 
     def uniforms(self) -> Sequence[str]:
@@ -89,10 +92,10 @@ class Solver(ABC):
 
     @property
     def offers_further(self) -> bool:
-        """Whether a study asks for `further`, whose means take some 20,000 samples."""
+        """Whether a study asks for `further_estimates`, which take some 20,000 samples."""
         return self.cheap
 
-    def further(self, average: Average) -> Further:
+    def further_estimates(self, average: Average) -> Further:
         """Tables and figures beside pf, from means over the inputs."""
         return Further()
 
@@ -127,7 +130,7 @@ class Solver(ABC):
         """The modelling choices that a result should name."""
         return {}
 
-    def drawings(self, x: Mapping[str, float]) -> Sequence[Chart]:
+    def model_drawings(self, x: Mapping[str, float]) -> Sequence[Chart]:
         """Figures of the model at a point, in which `fracrel check` shows a slip in it."""
         return ()
 

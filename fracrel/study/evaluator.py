@@ -46,7 +46,7 @@ class Evaluator:
         self.runner, self.job, self.journal = runner, job, journal
         self.dimension, self.tolerance = job.inputs.dimension, tolerance
         self.cheap = job.solver.cheap and runner.launches(job)
-        self.effort = job.solver.effort
+        self.effort = job.solver.sampling_effort
         self.on_crash, self.guide = on_crash, guide
         self.tally = Tally(on_crash)
         self.new_calls = 0

@@ -39,7 +39,7 @@ def with_further(result: Result, evaluator: Evaluator, max_calls: int | None) ->
         return Averaged(named, job.inputs.to_physical(sample.points), sample.weights)
 
     with working_in(job.folder):
-        further = job.solver.further(average)
+        further = job.solver.further_estimates(average)
     warnings = list(further.warnings)
     for name, table in further.estimates.items():
         cells = [cell for row in table.rows for cell in row.values() if isinstance(cell, Mapping)]

@@ -28,4 +28,4 @@ def set_up(
         return [outcomes[index] for index in range(len(points))]
 
     with working_in(job.folder):
-        job.solver.set_up(run_all)
+        job.solver.solve_ahead(run_all)

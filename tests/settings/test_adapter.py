@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pydantic import Field
 
+from fracrel import estimate
 from fracrel.adapter import Adapter
 from fracrel.errors import InputError
 from fracrel.inputs import Inputs
@@ -131,3 +132,21 @@ def test_the_fingerprint_follows_what_can_change_g(tmp_path):
     ]
     assert set(same) == {fingerprint()}
     assert len({fingerprint(), *other}) == 5
+
+
+def test_an_adapter_may_use_everyday_words_for_its_own_members(tmp_path):
+    class Tie(Adapter):
+        effort: float
+        drawings: str = "D-104"
+
+        def set_up(self):
+            return 6.0
+
+        def further(self, r):
+            return r + self.set_up() - self.effort
+
+        def run(self, x):
+            return self.further(x["r"])
+
+    result = estimate(Tie(effort=3), Inputs({"r": Normal(mean=0, std=1)}), "form", store=tmp_path)
+    assert result.beta == pytest.approx(3, 1e-4)

@@ -30,7 +30,7 @@ class Offering(Solver):
     def fingerprint(self):
         return "offering"
 
-    def further(self, average):
+    def further_estimates(self, average):
         means = average(self.terms).means
         rows = [
             {"name": name, "mean": each.cell(k)}

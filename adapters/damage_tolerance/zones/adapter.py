@@ -131,9 +131,9 @@ class Zones(Adapter):
     def offers_further(self) -> bool:
         return True
 
-    def set_up(self, run_all: RunAll) -> None:
+    def solve_ahead(self, run_all: RunAll) -> None:
         for model in self.geometries.values():
-            model.set_up(run_all)
+            model.solve_ahead(run_all)
 
     def uniforms(self) -> Sequence[str]:
         return (DRAW,)
@@ -164,7 +164,7 @@ class Zones(Adapter):
         warnings = dict.fromkeys(ranges, np.ones(len(g), dtype=bool))
         return Outcomes(g, {"failures": failures + 0 * g}, warnings)
 
-    def further(self, average: Average) -> Further:
+    def further_estimates(self, average: Average) -> Further:
         if self._fixed is None:
             return shares.averaged(self._risk, average)
         return shares.integrated(self._risk, self._fixed)

@@ -231,7 +231,7 @@ def test_a_field_is_never_guessed(tmp_path, keys, said):
 
 def test_the_drawings_show_the_section_the_stress_and_k(tmp_path):
     solver = sif(in_results(tmp_path, block(), lambda x, y, z: {(2, 2): 100 - 20 * x}), steps=[1])
-    section, stress, deepest, surface = solver.drawings({"s": 1.0})
+    section, stress, deepest, surface = solver.model_drawings({"s": 1.0})
     part = section.series[0]
     assert [np.nanmin(part.x), np.nanmax(part.x), np.nanmax(part.y)] == pytest.approx(
         [-100, 100, 10]
