@@ -1,7 +1,7 @@
 """The base of every adapter: its fields are its settings, and its author writes `run`."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from pydantic import BaseModel
 
@@ -13,6 +13,8 @@ from .solver import Solver
 
 if TYPE_CHECKING:
     from .inputs import Inputs
+
+Found = TypeVar("Found")
 
 
 class Adapter(Settings, Solver):
@@ -52,13 +54,18 @@ class Adapter(Settings, Solver):
 
 def settings_in(value: object) -> Iterator[Setting]:
     """Every constant and variable in a group of settings, however deep."""
+    return found_in(value, Setting)
+
+
+def found_in(value: object, kind: type[Found]) -> Iterator[Found]:
+    """All of one kind in a group of settings, however deep."""
+    if isinstance(value, kind):
+        yield value
     if isinstance(value, BaseModel):
         value = [getattr(value, name) for name in type(value).model_fields]
-    if isinstance(value, Setting):
-        yield value
-    elif isinstance(value, dict | list | tuple):
+    if isinstance(value, dict | list | tuple):
         for item in value.values() if isinstance(value, dict) else value:
-            yield from settings_in(item)
+            yield from found_in(item, kind)
 
 
 def _bound(value: Any, key: Key, inputs: "Inputs", faults: list[str]) -> Any:

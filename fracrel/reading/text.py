@@ -23,24 +23,34 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SHEET = re.compile(r"(?i)(.+\.xls[xm]):(.+)")
 
 
 @dataclass(frozen=True)
 class Contents:
-    """A file's bytes, and where they came from."""
+    """A file's bytes and where they came from, with what was doubtful in reading them."""
 
     path: Path
     data: bytes = field(repr=False)
+    sheet: str | None = None
+    doubts: set[str] = field(default_factory=set, repr=False, compare=False)
+
+    def warn(self, doubt: str) -> None:
+        """Say how something doubtful was read, and keep it for the result of any study."""
+        self.doubts.add(doubt)
+        _log_once(doubt)
 
 
 Readable: TypeAlias = str | PathLike[str] | Contents
 
 
 def read(file: Readable, limit: int = MAX_BYTES) -> Contents:
-    """The bytes of a file of at most `limit` bytes."""
+    """The bytes of a file of at most `limit` bytes. "book.xlsx:Loads" names a workbook's sheet."""
     if isinstance(file, Contents):
         return file
-    path = Path(file)
+    path, sheet = Path(file), None
+    if named := _SHEET.fullmatch(path.name):
+        path, sheet = path.with_name(named[1]), named[2]
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
@@ -50,7 +60,7 @@ def read(file: Readable, limit: int = MAX_BYTES) -> Contents:
                 # A pipe or a device has no size to go by.
                 data = stream.read() if stat.S_ISREG(status.st_mode) else stream.read(limit + 1)
             if len(data) <= limit:
-                return Contents(path, data)
+                return Contents(path, data, sheet)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
     except OSError as error:
@@ -62,7 +72,7 @@ def read_text(file: Readable, limit: int = MAX_BYTES) -> str:
     """A file's text, with every line ending as a line feed."""
     contents = read(file, limit)
     if line := _guessed_line(contents.data):
-        warn(
+        contents.warn(
             f"{contents.path}, line {line}: not UTF-8, so it was read as {_code_page()}, which may "
             "garble names and units; save the file as UTF-8"
         )
@@ -70,8 +80,7 @@ def read_text(file: Readable, limit: int = MAX_BYTES) -> str:
 
 
 @cache
-def warn(doubt: str) -> None:
-    """Say, once, how something doubtful in a file was read."""
+def _log_once(doubt: str) -> None:
     logging.getLogger("fracrel").warning("warning: %s", doubt)
 
 

@@ -218,7 +218,7 @@ class File(Contents):
 
     @property
     def name(self) -> str:
-        return self.path.name
+        return self.path.name + (f":{self.sheet}" if self.sheet else "")
 
     @property
     def text(self) -> str:
@@ -226,7 +226,7 @@ class File(Contents):
 
     @cached_property
     def _digest(self) -> str:
-        return hashlib.sha256(self.data).hexdigest()
+        return hashlib.sha256(self.data + (self.sheet or "").encode()).hexdigest()
 
     def fingerprint(self) -> str:
         return self._digest
@@ -239,7 +239,8 @@ class File(Contents):
             if not isinstance(given, str | os.PathLike):
                 raise InputError("expected a file's name, in quotes")
             path = info.context.find(str(given)) if info.context else Path(given)
-            return cls(path.absolute(), read(path).data)
+            contents = read(path)
+            return cls(contents.path.absolute(), contents.data, contents.sheet)
 
         return core_schema.with_info_plain_validator_function(file)
 

@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 
+from ..adapter import found_in
 from ..charts import Chart
+from ..inputs.data.base import FromData
 from ..methods.insight import explain
 from ..methods.interface import Estimate
 from ..outcomes import Crash, Outcome
+from ..reading.text import Contents
 from ..result import Result
 from ..solver import Solver, working_in
 from ..solver.units import StudyUnits
-from ..workers.job import Point
+from ..workers.job import Job, Point
 from .beyond_data import data_warnings, probability_plots, shares_beyond
 from .each_margin import margin_records, with_margins
 from .evaluator import Evaluator
@@ -38,7 +41,7 @@ def conclude(
         warnings[:0], converged = objections, False
     warnings += guide.warnings(estimate.guidance) if guide else []
     beyond = shares_beyond(estimate, job.inputs, seed)
-    warnings += data_warnings(beyond, job.inputs)
+    warnings += [*data_warnings(beyond, job.inputs), *_doubts_in_files(job)]
     u, g = tally.remembered()
     insight = explain(estimate, job.inputs, (job.inputs.to_physical(u), g), units)
     runs = _telling_runs(evaluator, insight["design_points"])
@@ -83,6 +86,13 @@ def conclude(
         guide=guide.record(estimate.guidance) if guide else None,
         **insight,
     )
+
+
+def _doubts_in_files(job: Job) -> list[str]:
+    """What was doubtful in reading the solver's files and the inputs' data."""
+    data = found_in(list(job.inputs.distributions.values()), FromData)
+    files: list[Contents | FromData] = [*found_in(job.solver, Contents), *data]
+    return sorted({doubt for file in files for doubt in file.doubts})
 
 
 def _telling_runs(

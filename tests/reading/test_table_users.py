@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
+from openpyxl import Workbook
 from pytest import approx
 
+from fracrel.case import load_case
 from fracrel.errors import InputError
 from fracrel_adapters.cli.measurements import read_measurements
 from fracrel_adapters.damage_tolerance.inspections import TablePod
@@ -53,3 +55,49 @@ def test_a_table_of_detection_in_its_own_measure(tmp_path):
     assert TablePod(at=1, file=file, measure="2c").curve({}, np.array(0.00508)) == approx(0.5)
     with pytest.raises(InputError, match='set measure = "2c"'):
         TablePod(at=1, file=file)
+
+
+CASE = """
+[variables]
+a = { dist = "samples", file = "book.xlsx:Cracks", fit = "lognormal" }
+
+[solver]
+adapter = "damage-tolerance"
+target_life = 1e6
+final_size = "10 mm"
+geometry = { kind = "centre", a = "a" }
+loading = { blocks = "book.xlsx:%s" }
+growth = { law = "paris", c = 1e-11, m = 3, rate_unit = "m/cycle", k_unit = "MPa√m" }
+"""
+
+
+def from_workbook(tmp_path, sheet):
+    """A case on sheets of one workbook, each of which has a hidden line."""
+    sheets = {"Cracks": [["a [mm]"], *[[a] for a in (0.7, 0.8, 0.9, 1, 1, 1.1, 1.2, 1.4)]]}
+    for title, peak in ("Low", 50), ("High gust", 100):
+        sheets[title] = [["max [MPa]", "min [MPa]", "cycles"], [peak, 0, 10], [peak, 0, 5]]
+    if not (tmp_path / "book.xlsx").exists():
+        book = Workbook()
+        for title, rows in sheets.items():
+            page = book.create_sheet(title)
+            for row in rows:
+                page.append(row)
+            page.row_dimensions[len(rows)].hidden = True
+        book.save(tmp_path / "book.xlsx")
+    (tmp_path / "case.toml").write_text(CASE % sheet, encoding="utf-8")
+    return load_case(tmp_path / "case.toml")
+
+
+def test_a_sheet_is_named_after_its_workbook(tmp_path):
+    low, high = (from_workbook(tmp_path, sheet).solver for sheet in ("Low", "High gust"))
+    exact = 2 * (1e-3**-0.5 - 1e-2**-0.5) / (1e-11 * 100**3 * np.pi**1.5)
+    assert [each.life({"a": 1}).cycles for each in (low, high)] == approx([8 * exact, exact], 1e-4)
+    assert low.fingerprint() != high.fingerprint()
+    with pytest.raises(InputError, match=r"no sheet 'Lo'.*Low"):
+        from_workbook(tmp_path, "Lo")
+
+
+def test_what_was_doubtful_in_a_file_is_in_the_result_of_every_study(tmp_path):
+    for _ in range(2):
+        warnings = from_workbook(tmp_path, "Low").run(method="form").warnings
+        assert sum("hidden or filtered" in warning for warning in warnings) == 2

@@ -5,14 +5,15 @@ from functools import cache
 from os import PathLike
 from typing import Annotated, Any
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import InstanceOf, TypeAdapter, ValidationError
 
 from fracrel import units
 from fracrel.adapter import settings_in
 from fracrel.errors import InputError, quoted
 from fracrel.reading.tables import read_table
+from fracrel.reading.text import Contents, read
 from fracrel.reading.validation import Source, about, choose, explain, spelled, validate
-from fracrel.settings import Measured, Setting, Settings
+from fracrel.settings import Measured, NoEffect, Setting, Settings
 
 from .anomalies import Amount
 from .model import ZoneModel
@@ -35,6 +36,7 @@ class Zone(Settings):
     amount: Amount
     cells: dict[str, Any]
     unread: list[str]
+    file: Annotated[InstanceOf[Contents] | None, NoEffect]
 
 
 def read_zones(
@@ -46,7 +48,10 @@ def read_zones(
         for geometry, model in models.items()
     }
     named = {name for measures in taken.values() for name in measures}
-    rows = dict(_rows(given, named, source or Source()))
+    file = (
+        read((source or Source()).find(str(given))) if isinstance(given, str | PathLike) else None
+    )
+    rows = dict(_rows(file or given, named))
     if not rows:
         raise InputError("zones: the table has no rows")
     columns, names = {key for row in rows.values() for key in row} - set(_OWN), set()
@@ -64,14 +69,14 @@ def read_zones(
                 for key, measured in taken[geometry].items()
                 if key in columns
             }
-            own |= {"name": name, "geometry": geometry, "cells": cells}
+            own |= {"name": name, "geometry": geometry, "cells": cells, "file": file}
             yield validate(Zone, own | {"unread": [key for key in row if key not in named]})
 
 
-def _rows(given: object, named: set[str], source: Source) -> Iterator[tuple[str, Row]]:
+def _rows(given: object, named: set[str]) -> Iterator[tuple[str, Row]]:
     """Where each row stands, and its cells that are not empty."""
-    if isinstance(given, str | PathLike):
-        table = read_table(source.find(str(given)), expect=(*_OWN, *named))
+    if isinstance(given, Contents):
+        table = read_table(given, expect=(*_OWN, *named))
         if not table.names or not all(table.names):
             raise InputError(f"{table.name}: each column needs a heading, such as amount [kg]")
         columns = []

@@ -1,17 +1,16 @@
 """A load pattern from a file: a history to be counted, or a table of blocks."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, wraps
 
 import numpy as np
 
 from fracrel import units
 from fracrel.errors import InputError, quoted
 from fracrel.reading.tables import Table, parse_table, read_heading, read_table
-from fracrel.reading.text import warn
 from fracrel.settings import File
 
 from .block_table import NAMES, block_columns, read_blocks, with_header
@@ -45,7 +44,20 @@ class Pattern:
         return cls(blocks, levels, description, kind, unit)
 
 
-@lru_cache(_FILES_KEPT)
+def _kept(read: Callable[..., Pattern]) -> Callable[..., Pattern]:
+    """Read the same contents once. A later `File` of them is given the first one's doubts."""
+    once = lru_cache(_FILES_KEPT)(lambda file, *more: (read(file, *more), file.doubts))
+
+    @wraps(read)
+    def kept(file: File, *more: object) -> Pattern:
+        pattern, doubts = once(file, *more)
+        file.doubts.update(doubts)
+        return pattern
+
+    return kept
+
+
+@_kept
 def read_block_file(file: File) -> Pattern:
     """The blocks in a table, or in one of AFGROW's .sub files."""
     if file.path.suffix.lower() == ".sub":
@@ -54,19 +66,19 @@ def read_block_file(file: File) -> Pattern:
     return _blocks(file, read_table(file, expect=NAMES))
 
 
-@lru_cache(_FILES_KEPT)
+@_kept
 def read_history(file: File, column: str | None) -> Pattern:
     """A history's rainflow cycles. A table that has been counted already is read as blocks."""
     table = read_table(file, expect=[read_heading(column).stem] if column else ())
     if _holds_blocks(table, column):
         return _blocks(file, table)
     position = _only_numbers(table) if column is None else table.position(column)
-    kind, unit = _measure(table, [position])
+    kind, unit = _measure(file, table, [position])
     history = table.numbers(position, unit)
     if len(history) == 0 or np.ptp(history) == 0:
         raise InputError(f"{table.name}: the load never changes, so there are no cycles")
     if not table.names and history[0] == len(history) - 1 > 2 * np.abs(history[1:]).max():
-        warn(f"{table.where(0)}: taken for a load; remove it if it is the number of values")
+        file.warn(f"{table.where(0)}: taken for a load; remove it if it is the number of values")
     high, low = count_repeating(history)
     cycles = Spectrum(high[:, None], low[:, None], np.ones((len(high), 1)))
     description = f"{file.name}, {len(high):,} rainflow cycles"
@@ -86,7 +98,7 @@ def _only_numbers(table: Table) -> int:
 
 def _blocks(file: File, table: Table) -> Pattern:
     loads = [at for kind, at in block_columns(table).items() if kind not in ("R", "cycles")]
-    kind, unit = _measure(table, loads)
+    kind, unit = _measure(file, table, loads)
     blocks = read_blocks(table, unit)
     description = f"{file.name}, {len(blocks.high):,} blocks of {blocks.counts.sum():,.10g} cycles"
     return Pattern.of_blocks(blocks, f"{description} in all", kind, unit)
@@ -108,16 +120,16 @@ def _holds_blocks(table: Table, column: str | None) -> bool:
     return not (rising and (reverses or len(steps) < 2))
 
 
-def _measure(table: Table, columns: Iterable[int]) -> tuple[str | None, str]:
+def _measure(file: File, table: Table, columns: Iterable[int]) -> tuple[str | None, str]:
     """The kind of load that the headings state, and its unit; None and "" for multiples."""
-    found = {column: _stated(table, column) for column in columns}
+    found = {column: _stated(file, table, column) for column in columns}
     if len({(kind, table.unit(column) is None) for column, (kind, _) in found.items()}) > 1:
         names = " and ".join(quoted(table.names[column]) for column in found)
         raise InputError(f"{table.name}: {names} need units of one kind, or none")
     return next(iter(found.values()), (None, ""))
 
 
-def _stated(table: Table, column: int) -> tuple[str | None, str]:
+def _stated(file: File, table: Table, column: int) -> tuple[str | None, str]:
     unit = table.unit(column) or ""
     if unit in ("", "%", "-", "1"):
         return None, ""
@@ -128,7 +140,7 @@ def _stated(table: Table, column: int) -> tuple[str | None, str]:
             units.factor(unit, own)
             return kind, unit
     if _REMARK.fullmatch(unit) and not any(read_heading(word).unit for word in unit.split()):
-        warn(f"{table.name}: {quoted(unit)} in the heading was taken for a remark, not a unit")
+        file.warn(f"{table.name}: {quoted(unit)} in the heading was taken for a remark, not a unit")
         return None, unit
     raise InputError(
         f"{table.name}: the unit {quoted(unit)} in the heading is not understood as a stress, a "

@@ -32,6 +32,7 @@ class FromData(Distribution):
         keys = [key for column in self._columns for key in column]
         given = known_keys(given, [*keys, *self._numbers, *self._words, "file", "sheet", "unit"])
         columns = Columns(self._columns, given, source)
+        self.doubts = columns.doubts
         roles: dict[str, Role] = {
             key: "value" if key in self._columns[0] else "number" for key in columns.found
         }

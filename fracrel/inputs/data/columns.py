@@ -11,6 +11,7 @@ from fracrel import units
 from fracrel.arrays import Array, Mask
 from fracrel.errors import InputError, quoted
 from fracrel.reading.tables import Table, read_table
+from fracrel.reading.text import read
 from fracrel.reading.validation import Source, about
 
 from ..distributions.quantities import Quantity, quantity
@@ -36,6 +37,7 @@ class Columns:
     def __init__(self, wanted: Wanted, given: Mapping[str, Any], source: Source) -> None:
         self.found: dict[str, Quantity] = {}
         self.numbers: dict[str, Array] = {}
+        self.doubts: set[str] = set()
         self._table: Table | None = None
         self._file = given.get("file")
         for keys in wanted:
@@ -45,7 +47,9 @@ class Columns:
             self._from_lists(wanted, given)
         elif isinstance(self._file, str | Path):
             expected = [given[k] for keys in wanted for k in keys if isinstance(given.get(k), str)]
-            self._table = read_table(source.find(str(self._file)), expected, given.get("sheet"))
+            contents = read(source.find(str(self._file)))
+            self._table = read_table(contents, expected, given.get("sheet"))
+            self.doubts = contents.doubts
             self._from_table(self._table, wanted, given)
         else:
             raise InputError("file: expected the name of a file")

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from ..text import Readable, read, read_text, warn
+from ..text import Readable, read, read_text
 from .body import Body
 from .bulk import read_bulk
 from .header import SAMPLE
@@ -29,13 +29,13 @@ def read_table(
     contents = read(file)
     name = str(contents.path)
     if is_workbook(contents.data):
-        rows = sheet_rows(contents, sheet)
+        rows = sheet_rows(contents, sheet or contents.sheet)
         body = Body(name, find_layout(rows[:SAMPLE], expect), "\t", lambda: rows)
         table = Table(body, expect, {})
     else:
         body, table = _parse(read_text(contents), name, expect, unfinished)
     for doubt in (*(f"{name}, {d}" for d in body.layout.doubts), *body.doubts.values()):
-        warn(doubt)
+        contents.warn(doubt)
     return table
 
 

@@ -7,7 +7,7 @@ from contextlib import closing
 
 from fracrel.errors import InputError, suggest
 
-from ..text import MAX_BYTES, MEGABYTE, Contents, warn
+from ..text import MAX_BYTES, MEGABYTE, Contents
 from .cells import is_quantity
 from .rows import Row
 from .sheet import Sheet, read_sheet
@@ -38,13 +38,13 @@ def sheet_rows(file: Contents, sheet: str | None) -> list[Row]:
     if len(found := numeric or filled) > 1:
         raise InputError(
             f"{file.path}: several sheets hold data ({', '.join(found)}); "
-            "hide the others, or save the one you mean as a file of its own"
+            f'hide the others, or name one, as in "{file.path.name}:{next(iter(found))}"'
         )
     page = next(iter(found.values()), Sheet([], [], None))
     if page.summary:
         raise InputError(f"{file.path}, line {page.summary}: a summary is not data; remove it")
     if page.hidden:
-        warn(
+        file.warn(
             f"{file.path}, line {page.hidden[0]}: {len(page.hidden):,} hidden or filtered row(s) "
             "were read with the others; delete them if they are not meant"
         )
