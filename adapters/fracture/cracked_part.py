@@ -3,11 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from fracrel.adapter import found_in
 from fracrel.charts import Chart
 from fracrel.outcomes import Outcome
 from fracrel.solver import RunAll
 
 from .geometries import Geometry
+from .loads.state import Load
 from .samples import BatchAdapter, one_sample
 
 
@@ -22,7 +24,8 @@ class CrackedPart(BatchAdapter):
         return self.geometry.cheap
 
     def solve_ahead(self, run_all: RunAll) -> None:
-        self.geometry.set_up(run_all)
+        given = (each for load in found_in(self, Load) for each in load.given.items())
+        self.geometry.set_up(run_all, {name for name, amount in given if amount.value != 0})
 
     def model_drawings(self, x: Mapping[str, float]) -> Sequence[Chart]:
         return self.geometry.drawings(one_sample(x))

@@ -127,8 +127,8 @@ class Geometry(Settings):
         """This geometry for a crack that will not grow, if that saves any work."""
         return self
 
-    def set_up(self, run_all: RunAll) -> None:
-        """Dear work that all runs share, once it is prepared; `run_all` is the study's workers."""
+    def set_up(self, run_all: RunAll, loads: Collection[str]) -> None:
+        """Dear work that all runs share, on the study's workers. `loads` are those in use."""
 
     @property
     def cheap(self) -> bool:

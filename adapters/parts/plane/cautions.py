@@ -1,5 +1,7 @@
 """Where a table's K is not to be trusted. Sizes are in the deck's unit."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fracrel.arrays import Array
@@ -12,13 +14,12 @@ from .table import DEEPEST, TOLERANCE
 
 _DOUBTFUL, _TOO_COARSE = 0.015, 0.03  # estimated errors in K from the analyst's mesh
 _FEELS_ITS_IMAGE = 0.1  # a over the way to a plane of symmetry, from which K differs by about 1%
-_PRESSED = 0.05  # of the stress at the mouth: about what such a pressure in the crack adds to K
 _MIXED = 0.1
 
 
-def refuse_coarse(stress: PathStress, a: float, unit: str | None) -> None:
-    """For the median crack. Smaller ones get a warning, with their share of pf."""
-    errors = stress.error(a)[:, 0]
+def refuse_coarse(stress: PathStress, used: Sequence[bool], a: float, unit: str | None) -> None:
+    """For the median crack, in the steps used. Smaller ones get a warning and their share of pf."""
+    errors = stress.error(a)[:, 0] * used
     if errors.max() > _TOO_COARSE:
         raise InputError(
             f"the mesh is too coarse for a crack of {a:.3g} {unit}: the stress of step "
@@ -48,15 +49,14 @@ def of_the_table(solved: Solved, a: Array) -> Flags:
 
 def of_the_steps(solved: Solved, a: Array, pressure_stated: bool) -> list[Flags]:
     """Under each step."""
-    stress, found = solved.table.stress, []
-    presses = np.array(solved.pressures) > _PRESSED * np.abs(stress.tension[:, 0])
-    for step, (error, pressed) in enumerate(zip(stress.error(a), presses, strict=True), 1):
+    errors, found = solved.table.stress.error(a), []
+    for step, (error, pressure) in enumerate(zip(errors, solved.pressures, strict=True), 1):
         flags: Flags = {
             f"the mesh at the mouth is too coarse for so small a crack: K of step {step} may err "
             f"by over {_DOUBTFUL:.1%}; refine it": error > _DOUBTFUL,
-            f"step {step} presses on the surface at the mouth, but not on the crack's faces; give "
-            "geometry.face_pressure, with zeros if no fluid gets in": (
-                pressed and not pressure_stated
+            f"step {step} presses on the surface at the mouth, so its pressure acts in the crack "
+            "too; give geometry.face_pressure, with zeros if no fluid gets in": (
+                pressure > 0 and not pressure_stated
             ),
         }
         found.append({**flags, solved.carried[step]: True} if step in solved.carried else flags)

@@ -97,10 +97,13 @@ class PlaneDeck(FromDeck):
             )
         return ready
 
-    def set_up(self, run_all: RunAll) -> None:
+    def set_up(self, run_all: RunAll, loads: Collection[str]) -> None:
         a = self.a(self._medians) / self.length_unit.scale
+        used = [name in loads for name in self.loads]
         with about("geometry"):
-            cautions.refuse_coarse(self._placed(self._medians).stress(), a, self.length_unit.text)
+            cautions.refuse_coarse(
+                self._placed(self._medians).stress(), used, a, self.length_unit.text
+            )
         self._solved(one_sample(self._medians), run_all, whole=True)
 
     def fingerprint(self) -> str:
@@ -119,8 +122,8 @@ class PlaneDeck(FromDeck):
         of_steps = solved.table.stress.linearised
         if self.ligament_stress:
             of_steps = np.outer([1, 0], self.ligament_stress)
-        elif self.face_pressure:  # The table's stress has it all along the ligament.
-            of_steps = of_steps - np.outer([1, 0], self.face_pressure)
+        else:  # The table's stress has the faces' pressure all along the ligament.
+            of_steps = of_steps - np.outer([1, 0], solved.pressures)
         stresses = {
             kind: sum(load[name] * each for name, each in zip(self.loads, row, strict=True))
             for kind, row in zip(

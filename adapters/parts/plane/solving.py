@@ -20,6 +20,8 @@ from .weights import CrackedRuns, Weights
 REVISION = 1
 """Raised when a change here changes the tables."""
 
+_PRESSED = 0.05  # of the stress at the mouth; a lesser pressure is the fringe of a pin's
+
 
 @dataclass(frozen=True, eq=False)
 class Solved:
@@ -30,7 +32,7 @@ class Solved:
     obstacle: str
     mirror: float
     carried: Mapping[int, str]
-    pressures: list[float]  # of each step, on the surface at the mouth
+    pressures: Sequence[float]  # of each step, on the crack's faces
 
 
 @dataclass(frozen=True)
@@ -57,8 +59,8 @@ class Placed:
     def solved(self, run_all: RunAll, points: int, only: float | None = None) -> Solved:
         """At so many points, or at `only` one size."""
         site, stress = self.site, self.stress()
-        if self.face_pressure:
-            stress = replace(stress, tension=stress.tension + np.c_[list(self.face_pressure)])
+        pressures = self.face_pressure or self._at_the_mouth(stress)
+        stress = replace(stress, tension=stress.tension + np.c_[list(pressures)])
 
         def weights(sizes: Array) -> Sequence[Weights]:
             runs = CrackedRuns(site, self.filled.program)
@@ -69,7 +71,13 @@ class Placed:
                 return tabulate(site, stress, weights, points)
             return at_one_size(site, stress, weights, only)
 
-        table = Table(stress, **self._remembered("k", (self.face_pressure, points, only), solve))
+        table = Table(stress, **self._remembered("k", (pressures, points, only), solve))
+        carried = carried_over(self.filled.body.analysis)
+        return Solved(table, site.severs, site.obstacle, site.mirror, carried, pressures)
+
+    def _at_the_mouth(self, stress: PathStress) -> list[float]:
+        """Each step's pressure on the surface there, as a fluid would bring it into the crack."""
+        site = self.site
         body, cell = self.filled.body, site.mesh.edge_cell[site.edge]
         element = int(np.concatenate([cells.numbers for cells in body.cells])[cell])
         face = element, f"P{site.edge - site.mesh.first_edge[cell] + 1}"
@@ -77,8 +85,8 @@ class Placed:
             sum(applied.value for applied in acting["*DLOAD"].get(face, ()))
             for acting in in_force(body.analysis)
         ]
-        carried = carried_over(body.analysis)
-        return Solved(table, site.severs, site.obstacle, site.mirror, carried, pressures)
+        least = _PRESSED * np.abs(stress.tension[:, 0])
+        return [p if p > floor else 0.0 for p, floor in zip(pressures, least, strict=True)]
 
     def _remembered(self, name: str, more: object, solve: Callable[[], object]) -> dict[str, Any]:
         """The numbers and arrays of what is solved."""

@@ -56,7 +56,7 @@ class SolidDeck(SolidCrack, FromDeck):
             ready._check_fit(x, place.thickness, half_width)
         return ready
 
-    def set_up(self, run_all: RunAll) -> None:
+    def set_up(self, run_all: RunAll, loads: Collection[str]) -> None:
         if self.cheap:
             self._wall(one_sample(self._medians))
 

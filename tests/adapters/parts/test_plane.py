@@ -74,10 +74,14 @@ def test_lr_of_a_strip_is_the_pin_ended_one_or_the_users(tmp_path):
 
 def test_a_pressure_in_the_crack_adds_as_a_tension_does(tmp_path):
     squeezed = step(strip_grid().pressure(lambda x, y: x * (10 - x) < 1e-6, lambda x, y: 100))
-    assert "face_pressure" in warned(in_deck(tmp_path, strip(steps=squeezed), points=6))
+    unasked = in_deck(tmp_path, strip(steps=squeezed), points=6)
+    assert "face_pressure" in warned(unasked)
     sif = in_deck(tmp_path, strip(steps=squeezed), points=6, face_pressure=[100])
-    assert k_of(sif, SIZES)[0] == pytest.approx(edge_crack(SIZES), rel=0.01)
+    for each in sif, unasked:
+        assert k_of(each, SIZES)[0] == pytest.approx(edge_crack(SIZES), rel=0.01)
     assert "face_pressure" not in warned(sif)
+    dry = in_deck(tmp_path, strip(steps=squeezed), points=6, face_pressure=[0])
+    assert np.abs(k_of(dry, SIZES)[0] / edge_crack(SIZES)).max() < 0.01
 
 
 def test_a_slanted_edge_crack_has_its_ki_and_a_warning_of_kii(tmp_path):

@@ -1,5 +1,6 @@
 """What cannot be given a crack is refused by name, before any cracked run."""
 
+import numpy as np
 import pytest
 from ccx_decks import needs_ccx
 from plane_decks import INPUTS, disk, in_deck, pulled, step, strip, strip_grid
@@ -7,6 +8,8 @@ from plane_decks import INPUTS, disk, in_deck, pulled, step, strip, strip_grid
 from fracrel.errors import InputError, SolverError
 from fracrel.workers.job import prepare
 from fracrel.workers.set_up import set_up
+from fracrel_adapters.parts.plane.cautions import refuse_coarse
+from fracrel_adapters.parts.plane.stresses import PathStress
 
 pytestmark = needs_ccx
 
@@ -58,6 +61,14 @@ def test_a_mesh_too_coarse_for_the_crack(tmp_path):
     sif = in_deck(tmp_path, disk("CPS3", 24, 6), [1, 1, 1], mouth=[25, 0])
     with pytest.raises(InputError, match=r"too coarse for a crack of 0\.98"):
         set_up(prepare(sif, INPUTS))
+
+
+def test_a_step_that_is_not_used_needs_no_fine_mesh():
+    depths = np.array([0.0, 1.0])
+    rough = PathStress(depths, depths, depths, depths, 1.0, np.array([0.01, 0.5]), depths)
+    refuse_coarse(rough, [True, False], 0.5, "mm")
+    with pytest.raises(InputError, match="step 2"):
+        refuse_coarse(rough, [False, True], 0.5, "mm")
 
 
 def test_a_part_that_is_not_held(tmp_path):
