@@ -18,6 +18,8 @@ from .fracture.samples import Resistance, Samples, masks
 if TYPE_CHECKING:
     from fracrel.inputs import Inputs
 
+_UNUSED = ("reference stress", "breakthrough")  # by a crack that neither yields nor grows
+
 
 class Sif(CrackedPart):
     """Static fracture from a handbook formula: G = toughness − K, in MPa√m."""
@@ -48,7 +50,8 @@ class Sif(CrackedPart):
         return UNITS.get(output)
 
     def describe(self) -> Mapping[str, str]:
-        return {"geometry": self.geometry.describe()["geometry"], **FRACTURE_ONLY}
+        described = self.geometry.describe().items()
+        return {key: text for key, text in described if key not in _UNUSED} | FRACTURE_ONLY
 
     def _evaluate(self, x: Samples) -> Outcomes:
         geometry, load = self.geometry, self.loading(x)

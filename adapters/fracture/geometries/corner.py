@@ -11,6 +11,7 @@ from ..polynomial import polynomial
 from . import Flags, Intensities, Samples
 from .elliptical import TIPS, ellipse, roundness
 from .open_crack import InPlate
+from .weld_toe import BORROWED
 
 
 class Corner(InPlate):
@@ -20,6 +21,7 @@ class Corner(InPlate):
 
     plain_loads: ClassVar = {"stress": "MPa"}
     _name, _spans, _at_corner = "corner", (1, 1), True
+    _toe_caveat = BORROWED
 
     @model_validator(mode="after")
     def _no_length(self) -> Self:

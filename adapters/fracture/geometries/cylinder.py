@@ -1,5 +1,6 @@
 """The bases of cracks in a cylinder or a pipe. R is the mean radius, and t the thickness."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 import numpy as np
@@ -19,6 +20,7 @@ from .open_crack import OpenCrack
 from .pierced import Piercing
 from .profiled import Profiled
 from .surface import bending_ratio, tension
+from .weld_toe import BORROWED
 
 if TYPE_CHECKING:
     from fracrel.inputs import Inputs
@@ -78,6 +80,10 @@ class Cylinder(Profiled):
         thick = self.radii(x)[0] < 5 * (1 - ROUNDING) * self.thickness(x)
         return {"Ri/t is below 5, the limit of the formulas for a cylinder": thick}
 
+    def outside_under(self, x: Samples, size: Array) -> Mapping[str, Flags]:
+        borrowed = "K for bending through the wall is a flat plate's, and unchecked in a cylinder"
+        return {**super().outside_under(x, size), "bending": {borrowed: True}}
+
     def _on_faces(self) -> float:
         """The share of the pressure that acts on the crack's faces."""
         return float(self.face_pressure)
@@ -90,6 +96,7 @@ class InWall(Cylinder, OpenCrack, Shaped, Piercing):
     """The face of the wall that is cracked."""
 
     finite_past_limits = _needs_c = True
+    _toe_caveat = BORROWED
 
     def outside(self, x: Samples, size: Array) -> Flags:
         return {**super().outside(x, size), **OpenCrack._outside_weights(self, x, size)}

@@ -1,6 +1,7 @@
 """Cracks at the toe of a weld, whose notch multiplies K by the Mk of Maddox and Andrews (1990)."""
 
 from collections.abc import Collection
+from typing import ClassVar
 
 import numpy as np
 
@@ -14,12 +15,16 @@ from .profiled import Profiled
 _SKIN = 0.15e-3
 """The depth at which Mk is taken for the end of c, in m."""
 
+BORROWED = "; taken from a surface crack in a flat plate, and unchecked here"
+
 
 class AtWeldToe(Profiled):
     """A crack that lies at a weld's toe if the length from `toe_to_toe` is given."""
 
     toe_to_toe: Size | None = None
     """The length L across a weld's attachment. It brings in the toe's factor Mk."""
+
+    _toe_caveat: ClassVar[str] = ""
 
     def intensities(self, x: Samples, size: Array) -> Intensities:
         k = super().intensities(x, size)
@@ -43,7 +48,7 @@ class AtWeldToe(Profiled):
                 )
 
     def _described(self) -> dict[str, str]:
-        toe = {"weld toe": "Maddox's Mk, for a sharp toe at 45°"}
+        toe = {"weld toe": f"Maddox's Mk, for a sharp toe at 45°{self._toe_caveat}"}
         return super()._described() | ({} if self.toe_to_toe is None else toe)
 
 
