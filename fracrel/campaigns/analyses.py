@@ -15,6 +15,7 @@ from ..result import Result, Step
 from ..result.wording import amount
 from ..solver import Solver
 from ..store.database import Run
+from ..store.rows import WHOLE_STUDY
 from ..store.units import UnitRecord
 from ..study.estimation import estimate, run_study
 from ..study.runner import Runner
@@ -33,7 +34,8 @@ _WIDE = 20
 def samples_in_bulk(setup: Setup) -> bool:
     """Whether a study is all arithmetic, with no run worth storing or sharing."""
     cheap = isinstance(setup.solver, Solver) and setup.solver.cheap
-    return cheap and setup.method.name in _SAMPLERS
+    learns = setup.options["on_crash"] == "unknown" or setup.guide is not None
+    return cheap and not learns and setup.method.name in _SAMPLERS
 
 
 class SearchGoal:
@@ -134,7 +136,7 @@ class PointAnalyser:
         (run,) = self._runner.run([(whole, {})])
         if isinstance(run.outcome.g, Crash):
             raise SolverError(run.outcome.g.reason)
-        result = Result.from_dict(json.loads(str(run.outcome.outputs["result"])))
+        result = Result.from_dict(json.loads(str(run.outcome.outputs[WHOLE_STUDY])))
         return result if run.new else replace(result, new_calls=0)
 
 
@@ -156,4 +158,4 @@ class _StudyAsOneRun(Solver):
             result = estimate(setup.solver, setup.inputs, setup.method, **setup.options)
         except KeyboardInterrupt:
             raise KeyboardInterrupt from None  # Without its advice to use a store.
-        return Outcome(result.pf, {"result": json.dumps(result.to_dict())})
+        return Outcome(result.pf, {WHOLE_STUDY: json.dumps(result.to_dict())})

@@ -11,6 +11,9 @@ from ..outcomes import Crash, Outcome, Sign
 
 COLUMNS = "runs.id, point, g, crash, outputs, warnings, rule, seconds"
 
+WHOLE_STUDY = "result"
+"""The one output of a run that stands for a whole study, as a campaign's point may."""
+
 
 @dataclass(frozen=True)
 class Run:
@@ -21,6 +24,10 @@ class Run:
     outcome: Outcome
     seconds: float | None
     new: bool = False
+
+    @property
+    def is_a_study(self) -> bool:
+        return not self.x and list(self.outcome.outputs) == [WHOLE_STUDY]
 
 
 def point_key(x: Mapping[str, float]) -> str:

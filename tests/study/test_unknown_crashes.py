@@ -1,5 +1,6 @@
 """Crashes that say nothing of G, under on_crash="unknown" and under the default."""
 
+import csv
 import math
 
 import pytest
@@ -7,6 +8,7 @@ from scipy.special import ndtr
 
 import fracrel as fr
 from fracrel.case import load_case
+from fracrel.cli import main
 
 PLANE = fr.Inputs({"x": fr.Normal(mean=0, std=1), "y": fr.Normal(mean=0, std=1)})
 PF = ndtr(-3)
@@ -90,3 +92,57 @@ def test_other_methods_refuse_before_any_run(method):
 def test_a_solver_that_answers_only_at_the_medians_is_still_a_set_up_error():
     with pytest.raises(fr.SolverError, match="most of the first design"):
         fr.estimate(lambda x, y: math.nan if x else 1, PLANE, on_crash="unknown")
+
+
+CHEAP = """
+[variables]
+x = { dist = "normal", mean = 0, std = 1 }
+y = { dist = "normal", mean = 0, std = 1 }
+
+[solver]
+adapter = "expression"
+g = "3 - x + 0 * sqrt(1 + x)"
+
+[study]
+on_crash = "unknown"
+"""
+
+
+def cheap_case(tmp_path, text=CHEAP):
+    """It crashes for a sixth of all parts, which are safe."""
+    (tmp_path / "cheap.toml").write_text(text)
+    return load_case(tmp_path / "cheap.toml", tmp_path / "cheap.study")
+
+
+def test_a_cheap_solver_and_its_curve_take_no_crash_for_a_failure(tmp_path):
+    result = cheap_case(tmp_path).run(curve=fr.Curve(output="g", levels=[1]))
+    assert result.converged
+    assert result.crashes > 0
+    assert holds(result, PF)
+    (point,) = result.curves[0]["points"]
+    assert point["pf"] == pytest.approx(ndtr(-2), rel=0.1)
+
+
+def test_a_campaign_of_a_cheap_solver_shares_its_runs(tmp_path):
+    first, second = fr.campaign(cheap_case(tmp_path), vary={"x.mean": [0, 0.2]}).results
+    assert holds(first, PF)
+    assert holds(second, ndtr(-2.8))
+    assert second.new_calls < second.calls
+
+
+def test_crashes_that_are_told_say_nothing_either(tmp_path):
+    manual = CHEAP.replace('"expression"', '"manual"').replace("g =", "# g =")
+    case, points = cheap_case(tmp_path, manual), tmp_path / "points.csv"
+    place = [str(case.path), "--out", str(case.folder)]
+    while main(["ask", *place, "--to", str(points), "--count", "6"]) == 0:
+        if not (rows := list(csv.DictReader(points.read_text().splitlines()))):
+            break
+        for number, row in enumerate(rows):
+            row["g"] = "CRASH" if number == 2 else 3 - float(row["x"])
+        lines = [rows[0], *(map(str, row.values()) for row in rows)]
+        points.write_text("\n".join(map(",".join, lines)))
+        assert main(["tell", *place, str(points)]) == 0
+    result = case.run()
+    assert result.converged
+    assert result.crashes > 0
+    assert holds(result, PF)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
+from fracrel.errors import InputError
 from fracrel.outcomes import Crash, Sign
 from fracrel.solver.units import StudyUnits, with_unit
 from fracrel.store.database import Store
@@ -40,7 +41,13 @@ def read_shelves(folder: str | os.PathLike[str], every: bool) -> list[Shelf]:
                 runs = store.runs("WHERE solver = ? AND retry != ? ORDER BY id", number, DOUBTED)
                 names = list(dict.fromkeys([*written, *(name for run in runs for name in run.x)]))
                 shelves.append(Shelf(fingerprint, written, units, names, runs))
-    return shelves
+    of_runs = [shelf for shelf in shelves if not any(run.is_a_study for run in shelf.runs)]
+    if len(of_runs) < len(shelves) and not any(shelf.runs for shelf in of_runs):
+        raise InputError(
+            f"{folder}: this campaign sampled its solver in bulk, which stores no runs; "
+            "its answers are in campaign.csv and campaign.json there"
+        )
+    return of_runs
 
 
 def as_records(shelves: list[Shelf]) -> list[dict[str, Any]]:
