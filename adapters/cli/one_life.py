@@ -12,8 +12,10 @@ from fracrel.cli.options import CaseFile, Json, case_of
 from fracrel.errors import FracrelError, InputError, SolverError
 
 if TYPE_CHECKING:
+    from fracrel.case import Case
     from fracrel.inputs import Inputs
 
+    from ..damage_tolerance import DamageTolerance
     from ..damage_tolerance.life import Life
 
 Values = Annotated[
@@ -21,9 +23,16 @@ Values = Annotated[
     Option("--set", metavar="NAME=VALUE", help='A variable\'s value, such as s="80 MPa".'),
 ]
 Csv = Annotated[Path | None, Option("--csv", metavar="FILE", help="Write the whole path here.")]
+Site = Annotated[str | None, Option("--site", metavar="NAME", help="Which of several sites.")]
 
 
-def life(case_file: CaseFile, values: Values = None, csv: Csv = None, json: Json = False) -> None:
+def life(
+    case_file: CaseFile,
+    values: Values = None,
+    csv: Csv = None,
+    json: Json = False,
+    site: Site = None,
+) -> None:
     """Grow one crack: a against N, its path on the FAD, and the critical size.
 
     Variables take their medians unless they are set. Inspections are left out.
@@ -32,31 +41,28 @@ def life(case_file: CaseFile, values: Values = None, csv: Csv = None, json: Json
     from fracrel.solver import working_in
     from fracrel.solver.units import StudyUnits, with_unit
 
-    from ..damage_tolerance import DamageTolerance
-
     with solver_output_aside():
         case = case_of(case_file)
-        if not isinstance(case.solver, DamageTolerance):
-            raise InputError(f"{case_file}: life needs a case whose adapter is damage-tolerance")
-        units = StudyUnits.of(case.solver, case.inputs)
+        solver = _one_crack(case, site)
+        units = StudyUnits.of(solver, case.inputs)
         x = _point(case.inputs, units.inputs, values or ())
         try:
             with working_in(case.folder if case.folder.is_dir() else None):
-                grown = case.solver.life(x)
+                grown = solver.life(x)
         except FracrelError:
             raise
         except Exception as error:  # from the user's own function
             raise SolverError(f"the run crashed: {type(error).__name__}: {error}") from None
 
-    units = units.with_outputs(case.solver, grown.path)
-    usual = _usual_units(case.source.system, case.solver.geometry.a.variable, case.inputs)
+    units = units.with_outputs(solver, grown.path)
+    usual = _usual_units(case.source.system, solver.geometry.a.variable, case.inputs)
     declared = {name: units.shown(unit) for name, unit in units.outputs.items()}
     in_case_units = declared if case.source.system else usual
     about: dict[str, Any] = {
-        "target_life": case.solver.target_life(x),
+        "target_life": solver.target_life(x),
         "variables": x,
         "input_units": dict(units.inputs),
-        "model": dict(case.solver.describe()),
+        "model": dict(solver.describe()),
     }
     answer = _answer(grown, units.outputs, in_case_units) | about
     path = answer["path"]
@@ -72,6 +78,25 @@ def life(case_file: CaseFile, values: Values = None, csv: Csv = None, json: Json
     table(headings, _sampled(path))
     for warning in grown.warnings:
         say(f"warning: {warning}")
+
+
+def _one_crack(case: "Case", site: str | None) -> "DamageTolerance":
+    from fracrel.reading.validation import about, choose
+
+    from ..damage_tolerance import DamageTolerance
+    from ..damage_tolerance.sites import Sites
+
+    solver = case.solver
+    with about(case.path):
+        if isinstance(solver, Sites):
+            if site is None:
+                raise InputError(f"choose a crack with --site: {', '.join(solver.sites)}")
+            solver = solver.sites[choose(site, solver.sites, "site")]
+        elif site is not None:
+            raise InputError("--site: this case has no sites")
+        if not isinstance(solver, DamageTolerance):
+            raise InputError("life needs a case whose adapter is damage-tolerance")
+    return solver
 
 
 def _point(

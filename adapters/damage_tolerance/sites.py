@@ -120,6 +120,13 @@ class Sites(Adapter):
         }
         return {"sites": f"{', '.join(each)}; the cracks do not interact", **common, **own}
 
+    def model_drawings(self, x: Mapping[str, float]) -> Sequence[Chart]:
+        return [
+            replace(chart, title=f"{name}: {chart.title}")
+            for name, site in self.sites.items()
+            for chart in site.model_drawings(self._at(name, x))
+        ]
+
     def charts(self, runs: Mapping[str, tuple[Mapping[str, float], Outcome]]) -> Sequence[Chart]:
         return [
             replace(chart, title=f"{name}: {chart.title}")

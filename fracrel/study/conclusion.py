@@ -90,7 +90,7 @@ def conclude(
 
 def _doubts_in_files(job: Job) -> list[str]:
     """What was doubtful in reading the solver's files and the inputs' data."""
-    data = found_in(list(job.inputs.distributions.values()), FromData)
+    data = [each for each in job.inputs.distributions.values() if isinstance(each, FromData)]
     files: list[Contents | FromData] = [*found_in(job.solver, Contents), *data]
     return sorted({doubt for file in files for doubt in file.doubts})
 
