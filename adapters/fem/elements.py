@@ -46,8 +46,11 @@ def gauss(order: int, dimension: int) -> tuple[Array, Array]:
     return points[index], weights[index].prod(axis=1)
 
 
+IN_A_TRIANGLE = np.array([[1, 1], [4, 1], [1, 4]]) / 6
+"""The three points, of equal weight, that integrate a quadratic exactly."""
+
 LINE = sampled("line3", 3, *gauss(3, 1))
 QUADRILATERAL = sampled("quad8", 8, *gauss(3, 2))
-TRIANGLE = sampled("triangle6", 6, np.array([[1, 1], [4, 1], [1, 4]]) / 6, np.full(3, 1 / 6))
+TRIANGLE = sampled("triangle6", 6, IN_A_TRIANGLE, np.full(3, 1 / 6))
 # Reduced integration, as in C3D20R, whose strains are only accurate at these points.
 BRICK = sampled("hexahedron20", 20, *gauss(2, 3))

@@ -10,14 +10,12 @@ import numpy as np
 
 from fracrel.arrays import Array, Mask
 
-from ..elements import gauss
+from ..elements import IN_A_TRIANGLE, gauss
 from ..model import Indices, energy_flux
 from ..shapes import shape_of
 from ..skin import on_face, unit
 from .crack import Crack
 from .solved import Solved
-
-_TRIANGLE = np.array([[1, 1], [4, 1], [1, 4]]) / 6
 
 
 def configurational_forces(solved: Solved, crack: Crack, moving: Mask) -> Array:
@@ -83,5 +81,5 @@ def _rule(count: int, reduced: bool) -> tuple[Array, Array]:
         return low + (1 - 4 * low) * np.eye(4)[:, 1:], np.full(4, 1 / 24)
     if count in (6, 15):
         heights, weights = gauss(3, 1)
-        return np.c_[np.tile(_TRIANGLE, (3, 1)), heights.repeat(3)], weights.repeat(3) / 6
+        return np.c_[np.tile(IN_A_TRIANGLE, (3, 1)), heights.repeat(3)], weights.repeat(3) / 6
     return gauss(2 if reduced else 3, 3)

@@ -1,18 +1,17 @@
 """Tables of geometry factors: solved on a grid, checked between its points, and stored."""
 
-import hashlib
-import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 
 from fracrel.arrays import Array
-from fracrel.reading.saving import write_text
 
 from ...fracture.factor_table import FactorTable
+from ..sealed import Record, SealedFile, key_of
 
 Factors = Callable[..., Sequence[float]]
 """The columns at one depth, or at one depth and shape."""
@@ -41,15 +40,17 @@ def tabulate(factors: Factors, axes: Sequence[Array], about: str, folder: Path |
     `about` must say everything but the grid that the factors depend on.
     """
     grid = [axis.tolist() for axis in axes]
-    key = hashlib.sha256(repr((about, grid)).encode()).hexdigest()[:16]
-    file = folder / f"factors-{key}.json" if folder else None
-    stored = _load(file, key, axes) if file else None
-    table = _solved[key] = stored or _solved.get(key) or _solve(key, factors, axes)
+    key = key_of(about, grid)
+    file = folder and SealedFile(folder / f"factors-{key}.json", partial(_covered, key))
+    if stored := file and file.read():
+        values = np.array(stored["values"], dtype=float)
+        table = Table(key, tuple(axes), values, stored["error"], stored["solves"])
+    else:
+        table = _solved.get(key) or _solve(key, factors, axes)
+    _solved[key] = table
     if file and not stored:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        record = {"format": 1, "about": about, "axes": grid, "values": table.values.tolist()}
-        record |= {"error": table.error, "solves": table.solves, "seal": _seal(table)}
-        write_text(file, json.dumps(record, indent=1))
+        record = {"about": about, "axes": grid, "values": table.values.tolist()}
+        file.write({**record, "error": table.error, "solves": table.solves}, indent=1)
     return table
 
 
@@ -67,17 +68,6 @@ def _solve(key: str, factors: Factors, axes: Sequence[Array]) -> Table:
     return Table(key, tuple(axes), values, float(error.max()), values[..., 0].size + len(checks))
 
 
-def _load(file: Path, key: str, axes: Sequence[Array]) -> Table | None:
-    """None for a file that is missing, damaged or edited: it is only a saving, so solve again."""
-    try:
-        record = json.loads(file.read_text(encoding="utf-8-sig"))
-        values = np.array(record["values"], dtype=float)
-        table = Table(key, tuple(axes), values, record["error"], record["solves"])
-        return table if record["seal"] == _seal(table) else None
-    except (OSError, ValueError, KeyError, TypeError):
-        return None
-
-
-def _seal(table: Table) -> str:
-    held = (table.key, table.values.tolist(), table.error, table.solves)
-    return hashlib.sha256(repr(held).encode()).hexdigest()
+def _covered(key: str, record: Record) -> str:
+    """Released studies hold seals of exactly this text."""
+    return repr((key, record["values"], record["error"], record["solves"]))
