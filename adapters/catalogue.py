@@ -9,7 +9,7 @@ from .fracture import geometries
 from .fracture.geometries import Geometry
 from .fracture.growth import Law, laws, own_laws
 from .named import Named, named_in
-from .parts.kinds import deck_class
+from .parts.kinds import deck_class, deck_classes
 
 _MODULES = [
     import_module(found.name)
@@ -21,6 +21,6 @@ GEOMETRIES = named_in(_MODULES, Geometry, "kind")
 LAWS = named_in([laws, own_laws], Law, "law")
 
 AnyGeometry: TypeAlias = Annotated[
-    Geometry, Named("kind", GEOMETRIES, "geometries", (("deck", deck_class),))
+    Geometry, Named("kind", GEOMETRIES, "geometries", (("deck", deck_class),), deck_classes)
 ]
 AnyLaw: TypeAlias = Annotated[Law, Named("law", LAWS, "laws")]

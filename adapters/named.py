@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from inspect import get_annotations
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic_core import core_schema
 
@@ -13,17 +13,29 @@ from fracrel.errors import InputError
 from fracrel.reading.validation import choose, spelled
 from fracrel.settings import Settings
 
+if TYPE_CHECKING:
+    from fracrel.schema import Schema, Schemas
+
 
 @dataclass(frozen=True)
 class Named:
     """Marks such a setting. The name is that of one of the `built_in` classes or, with a `group`,
     of an entry point in `fracrel.<group>` or of a class in a script. A name among the
-    `families` stands for several classes, of which a function picks one by the other keys."""
+    `families` stands for several classes, the `members`, of which a function picks one by the
+    other keys."""
 
     key: str
     built_in: tuple[type[Settings], ...]
     group: str | None = None
     families: tuple[tuple[str, Callable[[Mapping[str, object]], type[Settings]]], ...] = ()
+    members: Callable[[], Iterable[type[Settings]]] = tuple
+
+    def schema_of(self, base: Any, schemas: "Schemas") -> "Schema":
+        own = [
+            schemas.table(kind, self.key, kind.model_fields[self.key].default)
+            for kind in (*self.built_in, *self.members())
+        ]
+        return {"anyOf": own + (schemas.plug_ins(self.group, self.key, base) if self.group else [])}
 
     def __get_pydantic_core_schema__(self, base: Any, _: object) -> core_schema.CoreSchema:
         known = {kind.model_fields[self.key].default: kind for kind in self.built_in}

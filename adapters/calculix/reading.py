@@ -8,13 +8,14 @@ import numpy as np
 from pydantic import PlainValidator, ValidationInfo
 
 from fracrel.errors import InputError
+from fracrel.settings import Written
 
 from ..command.errors import Unreadable
 from ..command.outputs import Extract
 from ..fem.export import write_vtu
 from .analysis import Analysis
 from .body import Body
-from .cracked.output import Intensity, kind_of
+from .cracked.output import AlongFront, AtTip, Intensity, kind_of
 from .loads import initial_temperatures
 from .outputs import Result
 from .program import Run
@@ -39,7 +40,9 @@ def _output(given: object, info: ValidationInfo) -> Place:
     return Extract.model_validate({"file": "job.dat", **given}, context=info.context)
 
 
-AnyOutput: TypeAlias = Annotated[Place, PlainValidator(_output)]
+AnyOutput: TypeAlias = Annotated[
+    Place, PlainValidator(_output), Written(Result | AtTip | AlongFront | Extract)
+]
 
 
 def solve_for(places: Mapping[str, Place], analysis: Analysis, run: Run) -> Solution:

@@ -10,14 +10,14 @@ from fracrel.errors import InputError, suggest
 from fracrel.margins import Margins
 from fracrel.outcomes import FAILED, SAFE, Crash, Outcome, Sign
 from fracrel.reading.validation import Source
-from fracrel.settings import Added, NoEffect
+from fracrel.settings import ONE_OR_MORE, Added, NoEffect, Written
 
 from .arguments import Arguments
 from .errors import Unreadable
 from .files import Decks, RunName
 from .folder import RunFolder
 from .outputs import Extract
-from .patterns import ONE_OR_MORE, Pattern, Patterns, said
+from .patterns import Pattern, Patterns, said
 from .process import STDERR, STDOUT, Finished, execute
 from .templated import Templated
 
@@ -64,7 +64,7 @@ class Command(Templated):
     warnings: dict[str, Pattern] = Field(default_factory=dict)
     """From a sentence for the report to the message that raises it."""
     # Last, since the files that it carries depend on those above.
-    command: Annotated[Arguments, PlainValidator(_arguments)]
+    command: Annotated[Arguments, PlainValidator(_arguments), Written(list[str | float])]
     """The program and its arguments. Each word is a template, and no shell reads it."""
 
     @model_validator(mode="after")

@@ -12,6 +12,7 @@ from pydantic import AfterValidator, PlainValidator, ValidationInfo
 from fracrel.errors import InputError
 from fracrel.reading.text import read, read_text
 from fracrel.reading.validation import Source
+from fracrel.settings import File, Written
 
 from .decks import included, needs, render
 
@@ -133,5 +134,6 @@ def _side_files(given: object, info: ValidationInfo) -> dict[str, SideFile]:
 
 
 RunName: TypeAlias = Annotated[str, AfterValidator(inside)]
-Decks: TypeAlias = Annotated[dict[str, Deck], PlainValidator(_decks)]
-SideFiles: TypeAlias = Annotated[dict[str, SideFile], PlainValidator(_side_files)]
+_FILES = Written(File | list[File] | dict[str, File])
+Decks: TypeAlias = Annotated[dict[str, Deck], PlainValidator(_decks), _FILES]
+SideFiles: TypeAlias = Annotated[dict[str, SideFile], PlainValidator(_side_files), _FILES]

@@ -2,18 +2,21 @@
 
 import signal
 from collections.abc import Callable
-from typing import Annotated, Any, Self, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeAlias
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from fracrel import units
 from fracrel.errors import InputError, Outage
 from fracrel.outcomes import Crash, Outcome
-from fracrel.settings import Settings
+from fracrel.settings import ONE_OR_MORE, Settings, Written
 
 from .errors import SHORT_PATIENCE, CannotStart
 from .folder import RunFolder
-from .patterns import ONE_OR_MORE, Patterns, said
+from .patterns import Pattern, Patterns, said
+
+if TYPE_CHECKING:
+    from fracrel.schema import Schema, Schemas
 
 # What a shell or the loader exits with when it cannot run, or cannot find, a program.
 _NOT_STARTED = (126, 127)
@@ -31,7 +34,7 @@ def _seconds(given: object) -> float:
     return value * units.factor(unit, "s") if unit else value
 
 
-Seconds: TypeAlias = Annotated[float, BeforeValidator(_seconds)]
+Seconds: TypeAlias = Annotated[float, BeforeValidator(_seconds), Written(float | str)]
 
 
 class Outages(Settings):
@@ -50,6 +53,10 @@ class Outages(Settings):
     @classmethod
     def _shorthand(cls, given: Any, build: Callable[[Any], Self]) -> Self:
         return build({"messages": given} if isinstance(given, str | list | tuple) else given)
+
+    @classmethod
+    def in_schema(cls, table: "Schema", schemas: "Schemas") -> "Schema":
+        return {"anyOf": [table, schemas.of(str | list[Pattern])]}
 
     @model_validator(mode="after")
     def _not_success(self) -> Self:

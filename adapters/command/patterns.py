@@ -2,18 +2,19 @@
 
 import re
 from collections.abc import Callable, Iterable
-from typing import Annotated, Any, Self, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeAlias
 
-from pydantic import BeforeValidator, field_validator, model_validator
+from pydantic import field_validator, model_validator
 
 from fracrel.errors import InputError, quoted
-from fracrel.settings import NoEffect, Settings
+from fracrel.settings import ONE_OR_MORE, NoEffect, Settings
 
 from .files import RunName
 from .folder import RunFolder
 from .process import STDERR, STDOUT
 
-ONE_OR_MORE = BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
+if TYPE_CHECKING:
+    from fracrel.schema import Schema, Schemas
 
 
 class InFile(Settings):
@@ -28,6 +29,10 @@ class InFile(Settings):
     @classmethod
     def _shorthand(cls, given: Any, build: Callable[[Any], Self]) -> Self:
         return build({"regex": given} if isinstance(given, str) else given)
+
+    @classmethod
+    def in_schema(cls, table: "Schema", schemas: "Schemas") -> "Schema":
+        return {"anyOf": [table, schemas.of(str)]}
 
     @field_validator("regex")
     @classmethod

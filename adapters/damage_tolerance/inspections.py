@@ -6,13 +6,13 @@ from functools import cached_property
 from typing import Annotated, Literal, Self, TypeAlias
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 from scipy.special import expit, ndtr, ndtri
 
 from fracrel.arrays import Array
 from fracrel.errors import InputError
 from fracrel.reading.tables import read_table
-from fracrel.settings import File, Measured, Setting, Settings
+from fracrel.settings import ONE_OR_MORE, File, Measured, Setting, Settings
 
 from ..fracture.optional import one_of, or_else
 from ..fracture.samples import Positive, Real, Samples, Size
@@ -33,11 +33,7 @@ class Inspection(Settings):
     The curve is a function of the size named by `measure`. A part found cracked is removed.
     """
 
-    at: Annotated[
-        list[Time],
-        BeforeValidator(lambda at: at if isinstance(at, list | tuple) else [at]),
-        Field(min_length=1, max_length=MOST_REPEATS),
-    ]
+    at: Annotated[list[Time], ONE_OR_MORE, Field(min_length=1, max_length=MOST_REPEATS)]
     """The cycles at which it is done."""
     every: Positive | None = None
     """The cycles between repeats, after one first time `at`."""

@@ -18,6 +18,7 @@ from fracrel.solver import RunAll, Solver
 
 if TYPE_CHECKING:
     from fracrel.inputs import Inputs
+    from fracrel.schema import Schema, Schemas
 
 
 class Sites(Adapter):
@@ -167,6 +168,15 @@ class OneOrSeveralSites(Adapter):
             return super().from_table(table, source, key)
         with under(key):
             return Sites.sharing(cls, table, source)
+
+    @classmethod
+    def in_schema(cls, table: "Schema", schemas: "Schemas") -> "Schema":
+        """With `sites`, any key may be left to the sites, or to what they share."""
+        whole = super().in_schema(table, schemas)
+        part, own = schemas.partial(whole), schemas.fields(Sites)["properties"]
+        own["sites"]["additionalProperties"] = part
+        shared = {"properties": part["properties"] | own, "required": ["adapter", "sites"]}
+        return {"anyOf": [whole, part | shared]}
 
 
 def _overlaid(shared: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:

@@ -12,12 +12,23 @@ from .geometries import Geometry
 from .loads.state import Load
 from .samples import BatchAdapter, one_sample
 
+if TYPE_CHECKING:
+    from fracrel.schema import Schema, Schemas
+
 
 class CrackedPart(BatchAdapter):
     """Passes on what a study asks of a solver and only the geometry knows."""
 
     if TYPE_CHECKING:  # Each adapter declares the setting, in its own place among the others.
         geometry: Geometry
+
+    @classmethod
+    def in_schema(cls, table: "Schema", schemas: "Schemas") -> "Schema":
+        from .loads.in_schema import with_own_loads
+
+        return with_own_loads(
+            table, [key for key in ("loading", "peak") if key in cls.model_fields], schemas
+        )
 
     @property
     def cheap(self) -> bool:

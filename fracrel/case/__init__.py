@@ -25,7 +25,7 @@ from ..reading.validation import (
     validate,
 )
 from ..result import Result
-from ..settings import Settings
+from ..settings import Settings, Written
 from ..solver import working_in
 from ..study.crash_policy import OnCrash
 from ..study.curves import Curve
@@ -44,12 +44,14 @@ def _fraction(given: object) -> float:
     return value * units.factor(unit or "", "")
 
 
-class _Study(Settings):
+class StudyOptions(Settings):
     """How far the study goes, and how its runs are made."""
 
     seed: int = Field(0, ge=0)
     """The same seed gives the same answer."""
-    tolerance: Annotated[float, BeforeValidator(_fraction)] = Field(0.1, gt=0, lt=1)
+    tolerance: Annotated[float, BeforeValidator(_fraction), Written(float | str)] = Field(
+        0.1, gt=0, lt=1
+    )
     """The relative half-width of the 95% interval to reach."""
     max_calls: int | None = Field(None, ge=1)
     """The most solver runs; by default the method's own limit."""
@@ -135,7 +137,7 @@ def build_case(data: Mapping[str, Any], path: Path, store: Path | None = None) -
         inputs = build_inputs(data["variables"], data.get("correlation"), system, path.parent)
         inputs.system = system
         source = Source(path.parent, system, frozenset(data["variables"]))
-        options = validate(_Study, data.get("study", {}), source, "study").model_dump()
+        options = validate(StudyOptions, data.get("study", {}), source, "study").model_dump()
         if "cluster" in data:
             options["executor"] = validate(Cluster, data["cluster"], source, "cluster")
         method = _method(data.get("method", {}), source)
@@ -174,7 +176,7 @@ def _top_level(data: Mapping[str, Any]) -> dict[str, Any]:
 
 def _refuse_misplaced(table: Mapping[str, Any], key: str) -> None:
     for word in table:
-        if spelled(word, keys_of(_Study)):
+        if spelled(word, keys_of(StudyOptions)):
             raise InputError(f"{key}{word}: belongs under the heading [study]")
 
 

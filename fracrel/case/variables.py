@@ -12,7 +12,7 @@ from ..inputs.distributions import FAMILIES, Truncated
 from ..inputs.distributions.quantities import BOUNDS, Role, in_one_unit, quantity
 from ..reading.validation import Source, about, choose, known_keys, spelled
 
-_OTHER_NAMES = {
+OTHER_NAMES = {
     "gaussian": "normal",
     "gauss": "normal",
     "truncnorm": "truncated-normal",
@@ -63,9 +63,9 @@ def _variable(key: str, entry: object, source: Source) -> tuple[object, str | No
 def _name(written: object) -> str:
     if isinstance(written, str) and written.lower().startswith("scipy."):
         return f"scipy.{written.rpartition('.')[2]}"
-    other = spelled(str(written), _OTHER_NAMES)
+    other = spelled(str(written), OTHER_NAMES)
     names = [*FAMILIES, *KINDS, "constant"]
-    return _OTHER_NAMES[other] if other else choose(written, names, "distribution")
+    return OTHER_NAMES[other] if other else choose(written, names, "distribution")
 
 
 def _family(name: str) -> tuple[Any, Mapping[str, Role]]:

@@ -23,6 +23,7 @@ _COMMANDS = {
     "tell": "Read back the outcomes of runs made elsewhere.",
     "status": "Show a study, running or ended.",
     "export": "Write a study's runs as a table.",
+    "schema": "Write a JSON Schema of case files, for an editor.",
     "adapters": "List the installed adapters, and whether they can run.",
 }
 _INTERRUPTED = 130

@@ -78,6 +78,17 @@ class Added:
     """Marks a setting that came after a release: left at its default, it keeps the stored runs."""
 
 
+@dataclass(frozen=True)
+class Written:
+    """Marks a setting with the type that a case file holds, where its validator makes another."""
+
+    kind: Any
+
+
+ONE_OR_MORE = BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
+"""Marks a list for which one item may stand."""
+
+
 def marked(setting: FieldInfo, mark: type) -> bool:
     """Whether a setting is annotated with `NoEffect` or `Added`."""
     return any(given is mark or isinstance(given, mark) for given in setting.metadata)

@@ -1,7 +1,7 @@
 """The adapter's settings, and the limit state of a whole part."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
 from pydantic import ConfigDict, InstanceOf, PrivateAttr, ValidationInfo, model_validator
@@ -14,7 +14,7 @@ from fracrel.inputs import Inputs
 from fracrel.inputs.distributions import LogNormal, Uniform
 from fracrel.outcomes import Crash, Outcome, Outcomes
 from fracrel.reading.validation import about, keys_of, known_keys
-from fracrel.settings import Measured, Setting
+from fracrel.settings import File, Measured, Setting, Written
 from fracrel.solver import RunAll, Solver
 from fracrel.solver.further import Average, Further
 
@@ -25,6 +25,9 @@ from .model import SIZE, ZoneModel
 from .risk import Risk
 from .shares import DRAW
 from .table import Zone, read_zones, share_of
+
+if TYPE_CHECKING:
+    from fracrel.schema import Schema, Schemas
 
 Speed = Annotated[Setting, Measured("rpm", above=0)]
 
@@ -47,9 +50,9 @@ class Zones(Adapter):
 
     anomalies: Anomalies
     """How many anomalies the material holds, and of what sizes."""
-    geometries: dict[str, InstanceOf[ZoneModel]]
+    geometries: Annotated[dict[str, InstanceOf[ZoneModel]], Written(dict)]
     """Several geometries by name, for the column `geometry` to choose from."""
-    zones: list[InstanceOf[Zone]]
+    zones: Annotated[list[InstanceOf[Zone]], Written(File | list[dict[str, float | str]])]
     """The table of zones: a file, or a list of rows."""
     speed: Speed | None = None
     """The speed of rotation. The columns `stress` and `bending` go as its square."""
@@ -77,6 +80,29 @@ class Zones(Adapter):
                 models[name] = ZoneModel.of(table, {"accuracy": _ACCURACY} | shared, info.context)
         zones = list(read_zones(given.get("zones"), models, info.context))
         return given | {"geometries": models, "zones": zones}
+
+    @classmethod
+    def in_schema(cls, table: "Schema", schemas: "Schemas") -> "Schema":
+        from ...fracture.loads.in_schema import with_own_loads
+
+        model = with_own_loads(schemas.fields(ZoneModel), ["loading"], schemas)
+        keys = model["properties"]
+
+        def of_anomaly(geometry: "Schema") -> "Schema":
+            own = {key: each for key, each in geometry["properties"].items() if key != "a"}
+            required = [key for key in geometry["required"] if key != "a"]
+            return geometry | {
+                "properties": own | {"outline": keys["outline"]},
+                "required": required,
+            }
+
+        geometry = schemas.edited(keys["geometry"], of_anomaly)
+        geometry["description"] = "The geometry of all zones, with no `a`. It may take `outline`."
+        keys["accuracy"]["default"] = _ACCURACY
+        own = table["properties"] | {"geometry": geometry} | {key: keys[key] for key in _SHARED}
+        own["geometries"]["additionalProperties"] = geometry
+        required = sorted({*table["required"], *model["required"]} - {"geometry", "geometries"})
+        return table | {"properties": own, "required": required, "allOf": model["allOf"]}
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

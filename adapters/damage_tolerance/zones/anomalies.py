@@ -11,7 +11,7 @@ from fracrel import units
 from fracrel.arrays import Array
 from fracrel.errors import InputError, quoted, suggest
 from fracrel.inputs.data.curves import Exceedance
-from fracrel.settings import Settings
+from fracrel.settings import Settings, Written
 
 if TYPE_CHECKING:
     from fracrel.inputs import Inputs
@@ -29,7 +29,7 @@ def _amount(given: object) -> tuple[float, str]:
     return value, unit or ""
 
 
-Amount = Annotated[tuple[float, str], BeforeValidator(_amount)]
+Amount = Annotated[tuple[float, str], BeforeValidator(_amount), Written(float | str)]
 """A mass, volume, area, length or count, and its unit."""
 
 

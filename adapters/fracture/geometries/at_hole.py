@@ -3,7 +3,7 @@
 a runs along the bore, and c from the hole's edge across the part.
 """
 
-from typing import ClassVar, Literal, Self
+from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -18,6 +18,9 @@ from .base import WIDE
 from .elliptical import TIPS, Shaped
 from .hole import Hole, InPlate, finite_width
 from .pinned import Pinned
+
+if TYPE_CHECKING:
+    from fracrel.schema import Schema, Schemas
 
 
 class AtHole(Shaped, Pinned):
@@ -38,6 +41,11 @@ class AtHole(Shaped, Pinned):
         if self.length is not None:
             raise InputError("a crack at a hole has no length 2c; give c or aspect")
         return self
+
+    @classmethod
+    def in_schema(cls, table: "Schema", schemas: "Schemas") -> "Schema":
+        del table["properties"]["length"]
+        return super().in_schema(table, schemas)
 
     def room(self, x: Samples) -> tuple[Real, Real]:
         return self.thickness(x) / self._spans, super().room(x)[0]

@@ -20,6 +20,7 @@ from ..samples import Flags, Real, Samples, Size, one_sample, rows
 
 if TYPE_CHECKING:
     from fracrel.inputs import Inputs
+    from fracrel.schema import Schema, Schemas
 
 UnitK: TypeAlias = Mapping[str, Array]
 """K for one unit of each load, with a row for each size's tip. A crack of one size may have a row
@@ -44,6 +45,9 @@ class Geometry(Settings):
 
     loads: ClassVar[Mapping[str, str]] = {"stress": "MPa"}
     """The name and unit of each load. It is a property where the settings decide them."""
+
+    plain_loads: ClassVar[Mapping[str, str]] = {}
+    """Where `loads` is a property: all that it may hold, but for those that the user names."""
 
     one_sided: ClassVar[Collection[str]] = ()
     """The loads of a pin, which bears on the other side once their sum is negative. For each,
@@ -99,6 +103,14 @@ class Geometry(Settings):
     def through_wall(self) -> "Geometry | None":
         """The crack of one size that is left once its wall is pierced, for leak before break."""
         return None
+
+    @classmethod
+    def in_schema(cls, table: "Schema", schemas: "Schemas") -> "Schema":
+        """Its table in the schema of a case file, with its loads if the class can tell them."""
+        from ..loads.in_schema import load_keys
+
+        loads = cls.loads if isinstance(cls.loads, Mapping) else cls.plain_loads
+        return table | ({"x-loads": load_keys(loads, schemas)} if loads else {})
 
     def check(self, load: Load, key: str) -> None:
         """Refuse a load for which there is no solution."""

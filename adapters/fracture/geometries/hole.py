@@ -1,6 +1,6 @@
 """Through cracks at a hole in the middle of a plate."""
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -25,6 +25,8 @@ class InPlate(Pinned):
 
     solution: Literal["newman", "bowie", "fitted"] = "newman"
     """The formula for K. "fitted" is the most accurate."""
+
+    plain_loads: ClassVar = {"stress": "MPa", "bending": "MPa", **Pinned.plain_loads}
 
     def _with_pin(self, x: Samples, k: Array, length: Array) -> Intensities:
         """K for the bypass stress, and for the pin in the ratio that a through crack has."""
@@ -64,8 +66,6 @@ class Hole(InPlate):
     """Of length a from the hole's edge. Bending counts in full, on the face that it pulls."""
 
     kind: str = "hole"
-
-    _remote = ("stress", "bending")
 
     def intensities(self, x: Samples, size: Array) -> Intensities:
         a, n = np.minimum(size, self.room(x)[0]), self.cracks

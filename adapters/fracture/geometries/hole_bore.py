@@ -1,5 +1,7 @@
 """Semi-elliptical cracks in the bore of a hole, half-way through the plate."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from fracrel.arrays import Array
@@ -18,7 +20,8 @@ class HoleBore(AtHoleInPlate):
 
     kind: str = "hole-bore"
 
-    _name, _remote, _spans = "in the bore of a hole", ("stress",), 2
+    plain_loads: ClassVar = {"stress": "MPa", "bearing": "MPa", "force": "MN"}
+    _name, _spans = "in the bore of a hole", 2
 
     def intensities(self, x: Samples, size: Array) -> Intensities:
         (a, c), d = size, short_of_one(size[0] / self.room(x)[0])

@@ -18,7 +18,7 @@ class HoleCorner(AtHoleInPlate):
 
     kind: str = "hole-corner"
 
-    _name, _remote = "at the corner of a hole", ("stress", "bending")
+    _name = "at the corner of a hole"
 
     def intensities(self, x: Samples, size: Array) -> Intensities:
         (a, c), t, r = size, self.thickness(x), self.radius(x)

@@ -1,7 +1,7 @@
 """The base of the geometries whose factors the user supplies, as a table or as a function."""
 
 from abc import abstractmethod
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -29,6 +29,7 @@ class OwnGeometry(Shaped):
     reference: Reference | None = None
     """A plate's formula for the reference stress, in place of your own `sref`."""
 
+    plain_loads: ClassVar = {"stress": "MPa", "bending": "MPa"}
     stride = 0.05
 
     @abstractmethod

@@ -1,7 +1,7 @@
 """The base of cracks at a central hole, in which a pin may bear."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 import numpy as np
@@ -35,10 +35,9 @@ class Pinned(Geometry):
     cracks: Literal[1, 2] = 1
     """One crack, or two equal ones on opposite sides."""
 
+    plain_loads: ClassVar[Mapping[str, str]] = {"bearing": "MPa", "force": "MN"}
     one_sided = ("bearing", "force")
     finite_past_limits = True
-    _remote: ClassVar[tuple[str, ...]] = ()
-    """The stresses that act at both ends of the part."""
 
     @abstractmethod
     def _outside_under_pin(self, x: Samples, size: Array) -> Flags:
@@ -46,8 +45,8 @@ class Pinned(Geometry):
 
     @property
     def loads(self) -> dict[str, str]:  # type: ignore[override]
-        stresses = dict.fromkeys((*self._remote, "bearing"), "MPa")
-        return stresses if self.thickness is None else stresses | {"force": "MN"}
+        lacking = "force" if self.thickness is None else None
+        return {name: unit for name, unit in self.plain_loads.items() if name != lacking}
 
     def room(self, x: Samples) -> tuple[Real, ...]:
         return (np.maximum(self._half_width(x) - self.radius(x), TINY),)

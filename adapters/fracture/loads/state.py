@@ -46,7 +46,7 @@ class Load(Settings):
         """The loads that are set."""
         given = {}
         for name in self.units:
-            key, place = _key_and_place(name)
+            key, place = key_and_place(name)
             if (value := getattr(self, key)) is not None:
                 given[name] = value[place - 1] if place else value
         return given
@@ -100,7 +100,7 @@ def _taking(base: type[Load], loads: tuple[tuple[str, str], ...]) -> type[Load]:
         if Load in get_args(field.annotation)
     }
     for name, unit in loads:
-        key, place = _key_and_place(name)
+        key, place = key_and_place(name)
         if key not in Load.units and (key in base.model_fields or hasattr(base, key)):
             raise InputError(f"the geometry names a load '{key}', which has another meaning here")
         amount: Any = Annotated[Setting, Measured(unit)]
@@ -118,7 +118,7 @@ def _blank(base: type[Load], loads: tuple[tuple[str, str], ...]) -> Load:
     return object.__new__(_taking(base, loads))
 
 
-def _key_and_place(name: str) -> tuple[str, int]:
+def key_and_place(name: str) -> tuple[str, int]:
     """The load "steps[2]" is the second in the list `steps`. One that is in no list has place 0."""
     key, _, place = name.removesuffix("]").partition("[")
     return key, int(place or 0)

@@ -2,13 +2,13 @@
 
 import hashlib
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Self, TypeAlias
+from typing import TYPE_CHECKING, Annotated, ClassVar, Self, TypeAlias
 
 import numpy as np
-from pydantic import BeforeValidator, Field, FiniteFloat, PrivateAttr, model_validator
+from pydantic import Field, FiniteFloat, PrivateAttr, model_validator
 
 from fracrel.reading.validation import about
-from fracrel.settings import File
+from fracrel.settings import ONE_OR_MORE, File
 
 from ...calculix.mesh_files import read_mesh
 from ...fracture.geometries import Samples
@@ -21,11 +21,7 @@ if TYPE_CHECKING:
     from .survey import Survey
 
 Vector: TypeAlias = tuple[FiniteFloat, FiniteFloat, FiniteFloat]
-Names: TypeAlias = Annotated[
-    list[str],
-    Field(min_length=1),
-    BeforeValidator(lambda given: [given] if isinstance(given, str) else given),
-]
+Names: TypeAlias = Annotated[list[str], Field(min_length=1), ONE_OR_MORE]
 
 
 class SolidResults(SolidCrack):
@@ -45,6 +41,8 @@ class SolidResults(SolidCrack):
     """At right angles to the crack's plane."""
 
     _found: "Survey | None" = PrivateAttr(None)
+
+    plain_loads: ClassVar = {"steps[1]": ""}
 
     @property
     def loads(self) -> Mapping[str, str]:  # type: ignore[override]

@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any, ClassVar
 
 import numpy as np
@@ -27,10 +28,14 @@ class FromData(Distribution):
     _words: ClassVar[Mapping[str, tuple[str, ...]]] = {}
     """The options that are words, with the choices for each."""
 
+    @classmethod
+    def takes(cls) -> tuple[list[str], Mapping[str, Role], Mapping[str, tuple[str, ...]]]:
+        """The keys of its columns, of its numbers and of its words."""
+        return [key for column in cls._columns for key in column], cls._numbers, cls._words
+
     def __init__(self, source: Source | None = None, /, **given: Any) -> None:
         source = source or Source()
-        keys = [key for column in self._columns for key in column]
-        given = known_keys(given, [*keys, *self._numbers, *self._words, "file", "sheet", "unit"])
+        given = known_keys(given, [*chain(*self.takes()), "file", "sheet", "unit"])
         columns = Columns(self._columns, given, source)
         self.doubts = columns.doubts
         roles: dict[str, Role] = {

@@ -1,6 +1,6 @@
 """Options that take a user's own function, from Python or as "script.py:name" in a case file."""
 
-from typing import Annotated, TypeAlias
+from typing import Annotated, Literal, TypeAlias, get_args
 
 import numpy as np
 from pydantic import PlainSerializer, PlainValidator, TypeAdapter, ValidationInfo
@@ -8,18 +8,19 @@ from pydantic import PlainSerializer, PlainValidator, TypeAdapter, ValidationInf
 from fracrel.arrays import Array
 from fracrel.errors import InputError
 from fracrel.reading.validation import choose
+from fracrel.settings import Written
 from fracrel.solver.functions import Function
 
 from .state import Candidates
 
-_LEARNING_NAMES = ("u", "eff", "h", "lf")
+_LearningName = Literal["u", "eff", "h", "lf"]
 
 
 def _learning(given: object, info: ValidationInfo) -> str | Function | None:
     if given is None:
         return None
     if isinstance(given, str) and ":" not in given:
-        return choose(given, _LEARNING_NAMES, "learning function")
+        return choose(given, get_args(_LearningName), "learning function")
     return TypeAdapter(Function).validate_python(given, context=info.context)
 
 
@@ -30,7 +31,9 @@ def _recorded(option: str | Function | None) -> str | None:
 
 _Recorded = PlainSerializer(_recorded, when_used="json")
 
-LearningOption: TypeAlias = Annotated[str | Function | None, PlainValidator(_learning), _Recorded]
+LearningOption: TypeAlias = Annotated[
+    str | Function | None, PlainValidator(_learning), _Recorded, Written(_LearningName | Function)
+]
 StopOption: TypeAlias = Annotated[Function | None, _Recorded]
 
 

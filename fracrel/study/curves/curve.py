@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from fracrel import units
 from fracrel.errors import InputError
 from fracrel.reading.validation import about
-from fracrel.settings import Settings
+from fracrel.settings import Settings, Written
 from fracrel.solver import Solver
 from fracrel.solver.units import StudyUnits
 
@@ -53,10 +53,18 @@ class Curve(Settings):
 
     output: str = "life"
     """A number that the solver gives with each run, or "g" for G itself."""
-    levels: Annotated[tuple[_Quantity, ...], BeforeValidator(_listed), Field(max_length=200)] = ()
+    levels: Annotated[
+        tuple[_Quantity, ...],
+        BeforeValidator(_listed),
+        Field(max_length=200),
+        Written(_Quantity | list[_Quantity]),
+    ] = ()
     """Where to give pf. With none, they are chosen from a pf of `smallest` upwards."""
     targets: Annotated[
-        tuple[_Probability, ...], BeforeValidator(_listed), Field(max_length=50)
+        tuple[_Probability, ...],
+        BeforeValidator(_listed),
+        Field(max_length=50),
+        Written(_Probability | list[_Probability]),
     ] = ()
     """Values of pf at which to give the level."""
     fails: Literal["below", "above"] = "below"
