@@ -2,14 +2,14 @@
 
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import TYPE_CHECKING, Annotated, ClassVar, Self
 
 import numpy as np
 from pydantic import Field, JsonValue, PrivateAttr
 
 from fracrel.errors import InputError, suggest
 from fracrel.reading.validation import about
-from fracrel.settings import Measured, NoEffect, Unit
+from fracrel.settings import File, Measured, NoEffect, Unit, Written
 from fracrel.units import factor
 
 from ..calculix.adapter import Phrase
@@ -30,21 +30,33 @@ if TYPE_CHECKING:
 class FromDeck(Geometry):
     """Each step of the deck is a load. Its templates see lengths and stresses in its own units."""
 
-    deck: PartDeck
+    deck: Annotated[PartDeck, Written(File)]
+    """The deck of the uncracked part, which may be a Jinja2 template."""
     length_unit: Annotated[Unit, Measured("m")]
+    """The deck's unit of length."""
     stress_unit: Annotated[Unit, Measured("MPa")]
+    """The deck's unit of stress."""
     mesh: Mesh | None = None
+    """A mesh file for the deck."""
     files: SideFiles = Field(default_factory=dict)
+    """Further files that the deck needs."""
     values: dict[str, JsonValue] = Field(default_factory=dict)
+    """More names for the template: numbers, text or lists."""
     units: dict[str, str] = Field(default_factory=dict)
+    """By variable, the unit in which the template sees it."""
     ccx: Annotated[ProgramName, NoEffect] = "ccx"
+    """The name or path of the CalculiX program."""
     timeout: Annotated[Annotated[Seconds, Field(gt=0)] | None, NoEffect] = None
+    """The longest that one solution may take: seconds, or a time such as "2 h"."""
     accept_warnings: tuple[Phrase, ...] = ()
+    """Phrases of CalculiX's warnings that you have judged harmless."""
 
     _scales: dict[str, float] = PrivateAttr(default_factory=dict)  # of the variables that it uses
     _medians: dict[str, float] = PrivateAttr(default_factory=dict)
     _random: bool = PrivateAttr(False)
     _code: str = PrivateAttr("")
+
+    plain_loads: ClassVar = {"steps[1]": ""}
 
     @property
     def loads(self) -> dict[str, str]:  # type: ignore[override]

@@ -57,11 +57,17 @@ class PlaneDeck(FromDeck):
 
     kind: str = "deck"
     mouth: Point
+    """Where the crack starts on the boundary, in `length_unit`. It need not be a node."""
     direction: Point | None = None
+    """The crack's straight path; by default squarely into the part."""
     face_pressure: tuple[float, ...] | None = None
+    """For each step, the pressure of a fluid in the crack, in `stress_unit`."""
     reference: Literal["net-section", "restrained", "pin-ended"] | None = None
+    """The formula for the reference stress; by default chosen from the part's shape."""
     ligament_stress: tuple[float, ...] | None = None
+    """For each step, your own primary stress on the uncracked ligament, for Lr."""
     points: Annotated[int, Field(ge=5, le=50)] = 9
+    """The sizes in the table of K, before its checks add more."""
 
     _grows: bool = PrivateAttr(True)
     _ligament: float = PrivateAttr(np.inf)  # at the medians, in m
