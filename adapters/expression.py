@@ -6,20 +6,19 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from pydantic import model_validator
 
-from fracrel.adapter import Adapter
 from fracrel.arrays import Array
 from fracrel.errors import InputError, suggest
 from fracrel.margins import Margins, Rule
 from fracrel.outcomes import Answer, Outcomes, as_outcomes
 from fracrel.reading.limit_states import Formulas, LimitState
 
-from .unitless import refuse_units
+from .variable_units import InBareNumbers
 
 if TYPE_CHECKING:
     from fracrel.inputs import Inputs
 
 
-class Expression(Adapter):
+class Expression(InBareNumbers):
     """G, or a table of named margins, as formulas in the variables, in bare numbers."""
 
     g: Formulas
@@ -41,7 +40,6 @@ class Expression(Adapter):
         return True
 
     def bind(self, inputs: "Inputs") -> Self:
-        refuse_units(inputs, "expression")
         known = [*inputs.names, *inputs.constants]
         for key, formula in self._limit_state.formulas.items():
             for name in formula.names:
@@ -49,20 +47,20 @@ class Expression(Adapter):
                     raise InputError(
                         f"{key}: there is no variable '{name}'; {suggest(name, known)}"
                     )
-        return self
+        return self._converting(inputs, self._limit_state.names)
 
     def as_guide(self, inputs: "Inputs") -> "Inputs":
-        return inputs.bare([*inputs.names, *inputs.constants])
+        return self._guiding(inputs, [*inputs.names, *inputs.constants])
 
     def margin_rule(self) -> Rule | None:
         return self._limit_state.rule
 
     def run(self, x: Mapping[str, float]) -> Answer:
-        answer: Answer = self._limit_state(x)
+        answer: Answer = self._limit_state(self._scales(x))
         return answer
 
     def run_many(self, x: Mapping[str, Array]) -> Outcomes:
-        g, count = self._limit_state(x), len(next(iter(x.values())))
+        g, count = self._limit_state(self._scales(x)), len(next(iter(x.values())))
         return as_outcomes(g if isinstance(g, Margins) else np.broadcast_to(g, count), count)
 
     def describe(self) -> Mapping[str, str]:

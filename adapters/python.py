@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated, Self
 
 import numpy as np
 
-from fracrel.adapter import Adapter
 from fracrel.arrays import Array
 from fracrel.errors import InputError
 from fracrel.outcomes import Answer, Outcomes, as_outcomes, one_run
@@ -13,13 +12,13 @@ from fracrel.reading.validation import about
 from fracrel.settings import File, Function, NoEffect
 from fracrel.solver.functions.by_name import call, check_names, taken
 
-from .unitless import refuse_units
+from .variable_units import InBareNumbers
 
 if TYPE_CHECKING:
     from fracrel.inputs import Inputs
 
 
-class Python(Adapter):
+class Python(InBareNumbers):
     """G from a Python function of the variables by name, in bare numbers."""
 
     function: Function
@@ -36,10 +35,9 @@ class Python(Adapter):
         return self.vectorised
 
     def bind(self, inputs: "Inputs") -> Self:
-        refuse_units(inputs, "python")
-        bound = super().bind(inputs)
+        names = [*inputs.names, *inputs.constants]
+        bound = self._converting(inputs, names)
         with about("function"):
-            names = [*inputs.names, *inputs.constants]
             bound._positional = check_names(self.function, self.function.name, names)
         if self.vectorised:
             bound._check_vectorised(inputs)
@@ -48,16 +46,17 @@ class Python(Adapter):
     def run(self, x: Mapping[str, float]) -> Answer:
         if self.vectorised:
             return one_run(self.run_many({name: np.array([value]) for name, value in x.items()}))
-        answer: Answer = call(self.function, self._positional, x)
+        answer: Answer = call(self.function, self._positional, self._scales(x))
         return answer
 
     def run_many(self, x: Mapping[str, Array]) -> Outcomes:
         # The function may change its arguments in place.
-        answer = call(self.function, self._positional, {n: np.array(v) for n, v in x.items()})
+        copies = {name: np.array(values) for name, values in self._scales(x).items()}
+        answer = call(self.function, self._positional, copies)
         return as_outcomes(answer, len(next(iter(x.values()))))
 
     def as_guide(self, inputs: "Inputs") -> "Inputs":
-        return inputs.bare(taken(self.function, [*inputs.names, *inputs.constants]))
+        return self._guiding(inputs, taken(self.function, [*inputs.names, *inputs.constants]))
 
     def describe(self) -> Mapping[str, str]:
         return {"function": self.function.name}

@@ -11,8 +11,9 @@ from fracrel.margins import Margins, Rule
 from fracrel.reading.limit_states import Formulas, LimitState
 from fracrel.reading.validation import about
 from fracrel.settings import NoEffect
-from fracrel.units import check, factor
+from fracrel.units import check
 
+from ..variable_units import Scales
 from .errors import Unreadable
 from .files import SideFiles
 from .job import Job
@@ -37,7 +38,7 @@ class Templated(Job):
     fails: str | None = None
     """Which margins fail the part, such as "a and b"; by default any one."""
 
-    _scales: dict[str, float] = PrivateAttr(default_factory=dict)
+    _scales: Scales = PrivateAttr(default_factory=Scales)
 
     @model_validator(mode="after")
     def _joins_its_margins(self) -> Self:
@@ -87,22 +88,16 @@ class Templated(Job):
             _require(key, formula.names, [*known, *self.output_names()])
         for name in self.units.keys() & set(self.output_names()):
             raise InputError(f"units: '{name}' is an output; state its unit under output_units")
-        _require("units", self.units, variables)
         _require("output_units", self.output_units, list(self.output_names()))
         for name, unit in self.output_units.items():
             with about(f"output_units.{name}"):
                 check(unit)
         bound = super().bind(inputs)
-        bound._scales = {}
-        for name, unit in self.units.items():
-            with about(f"units.{name}"):
-                if name not in inputs.units:
-                    raise InputError(f"the variable has no unit to convert to {unit}")
-                bound._scales[name] = factor(inputs.units[name], unit)
+        bound._scales = Scales.to(self.units, inputs)
         return bound
 
     def fingerprint(self) -> str:
-        return super().fingerprint() + "".join(f" {scale!r}" for scale in self._scales.values())
+        return super().fingerprint() + self._scales.fingerprint()
 
     def known(self, x: Mapping[str, float]) -> dict[str, object]:
         """The names and values of one run."""

@@ -85,7 +85,7 @@ def test_a_case_is_the_same_however_it_was_saved(load, text, encoding):
         ('"normal", mean = 5', '"nromal", mean = 5', "did you mean 'normal'"),
         ("mean = 5.0", 'mean = "5 MPa"', "variables.r.std: 0.8 has no unit"),
         ("5.0, std = 0.8", '"5 MPa", std = "1 mm"', "variables.r.std: wrong dimension"),
-        ("k = 1", 'k = "1 mm"', "works in bare numbers.*'k' is in mm"),
+        ("k = 1", 'k = "1 mm"', "in bare numbers.*'k' is in mm"),
         ("k = 1", "k = 1\nk = 2", "line 7.*second time"),
         ("k = 1", "σ = 1", "line 6.*goes in quotes"),
         ("k = 1", "k = " + "[" * 5000 + "]" * 5000, "nested past the limit"),

@@ -20,6 +20,9 @@ from fracrel.settings import Length, Settings
 ROOT = Path(__file__).resolve().parents[2]
 SCHEMA, FAULTS = case_schema()
 VALIDATOR = Draft7Validator(SCHEMA)
+_SCHEMAS = Schemas()
+_SCHEMAS.definitions = SCHEMA["definitions"]
+OF_EXCERPTS = Draft7Validator(_SCHEMAS.partial(SCHEMA))
 
 CASE = """
 units = "mm-MPa"
@@ -43,12 +46,14 @@ tolerance = 0.2
 
 def cases():
     for file in [*ROOT.glob("cases/**/*.toml"), *ROOT.glob("examples/shaft/*.toml")]:
-        yield pytest.param(file.read_text(encoding="utf-8"), id=file.name)
+        yield pytest.param(file.read_text(encoding="utf-8"), VALIDATOR, id=file.name)
     for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]:
-        blocks = re.findall(r"(?ms)^```toml.*?\n(.*?)^```$", page.read_text(encoding="utf-8"))
-        for number, block in enumerate(blocks, 1):
-            if "[variables" in block and "[solver" in block:
-                yield pytest.param(block, id=f"{page.name}-{number}")
+        blocks = re.findall(r"(?ms)^```toml(.*?)\n(.*?)^```$", page.read_text(encoding="utf-8"))
+        for number, (title, block) in enumerate(blocks, 1):
+            if re.search(r"(?m)^\[+(variables|solver|method|study|curve|campaign|cluster)", block):
+                yield pytest.param(
+                    block, VALIDATOR if title else OF_EXCERPTS, id=f"{page.name}-{number}"
+                )
 
 
 def test_it_is_a_schema():
@@ -56,9 +61,9 @@ def test_it_is_a_schema():
     assert FAULTS == []
 
 
-@pytest.mark.parametrize("text", list(cases()))
-def test_our_cases_are_valid(text):
-    fault = best_match(VALIDATOR.iter_errors(tomllib.loads(text)))
+@pytest.mark.parametrize(("text", "validator"), list(cases()))
+def test_our_cases_are_valid(text, validator):
+    fault = best_match(validator.iter_errors(tomllib.loads(text)))
     assert fault is None, f"{fault.json_path}: {fault.message[:200]}"
 
 
@@ -125,6 +130,7 @@ def test_every_key_has_a_meaning():
         f"{name}.{key}"
         for name, definition in SCHEMA["definitions"].items()
         for table in definition.get("anyOf", [definition])
+        if name != "Pipe"  # of the example package, if that is installed
         for key, each in table.get("properties", {}).items()
         if not each.get("description")
     ]

@@ -36,15 +36,21 @@ class ByArea(Inspection):
 
 
 class LogNormalByArea(ByArea, LogNormalPod):
+    """A lognormal curve against the crack's area."""
+
     a50: Area
     a90: Area
 
 
 class LogLogisticByArea(ByArea, LogLogisticPod):
+    """A log-logistic curve against the crack's area."""
+
     a50: Area
 
 
 class ExponentialByArea(ByArea, ExponentialPod):
+    """An exponential curve against the crack's area."""
+
     mean: Area
 
 
