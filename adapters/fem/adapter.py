@@ -17,6 +17,7 @@ from fracrel.outcomes import FAILED, Crash, Outcome, Output
 from fracrel.settings import Folder, Measured, NoEffect, Setting
 from fracrel.solver import Solver
 
+from ..fracture import sketches
 from ..fracture.geometries.centre import Centre
 from ..fracture.geometries.surface import Surface
 from ..fracture.loads.state import Load
@@ -101,11 +102,13 @@ class CrackAdapter(Adapter):
             angle, k = outcome.outputs.get("angle"), outcome.outputs.get("K_front")
             if isinstance(angle, list | tuple) and isinstance(k, list | tuple):
                 series.append(Series(label, angle, k))
+        sketch = sketches.of_case(self.geometry, runs) if self.geometry else []
         if not series:
-            return ()
+            return sketch
         x_label = "angle on the ellipse, from the surface (0°) to the deepest point (90°)"
         caption = "By the J-integral. G is the toughness less the largest value."
-        return (Chart("K along the crack front", x_label, "K [MPa√m]", series, caption=caption),)
+        front = Chart("K along the crack front", x_label, "K [MPa√m]", series, caption=caption)
+        return [front, *sketch]
 
     def _method(self) -> dict[str, str]:
         assert self.geometry is not None

@@ -8,6 +8,7 @@ from fracrel.charts import Chart
 from fracrel.outcomes import Outcome
 from fracrel.solver import RunAll
 
+from . import sketches
 from .geometries import Geometry
 from .loads.state import Load
 from .samples import BatchAdapter, one_sample
@@ -42,4 +43,5 @@ class CrackedPart(BatchAdapter):
         return self.geometry.drawings(one_sample(x))
 
     def charts(self, runs: Mapping[str, tuple[Mapping[str, float], Outcome]]) -> Sequence[Chart]:
-        return self.model_drawings(next(iter(runs.values()))[0]) if runs else ()
+        drawn = self.model_drawings(next(iter(runs.values()))[0]) if runs else ()
+        return drawn or sketches.of_case(self.geometry, runs)

@@ -22,6 +22,13 @@ Style = Literal[
     "crashed",
     "key",
     "cloud",
+    "part",
+    "hole",
+    "crack",
+    "guide",
+    "axis",
+    "dimension",
+    "load",
 ]
 
 
@@ -31,7 +38,7 @@ class Series:
 
     NaN breaks a line, and parts the rings of a "region". "bars" are horizontal, of length x at
     y. The styles from "safe" to "crashed" mark runs, "key" a point of note, and "cloud" a
-    sample of failures.
+    sample of failures. Those from "part" on are the shapes and arrows of a sketch.
     """
 
     label: str
@@ -50,8 +57,26 @@ class Series:
 
 
 @dataclass(frozen=True)
+class Label:
+    """Text centred on a point of a sketch, with the size that it names if that is known."""
+
+    x: float
+    y: float
+    text: str
+    value: float | None = None
+    unit: str = ""
+    upright: bool = False
+
+    def __str__(self) -> str:
+        return self.text if self.value is None else f"{self.text} = {self.value:.4g} {self.unit}"
+
+
+@dataclass(frozen=True)
 class Chart:
-    """One pair of axes. `marks` are labelled x values; `y_names` stand for y = 0, 1, 2 and on."""
+    """One pair of axes. `marks` are labelled x values; `y_names` stand for y = 0, 1, 2 and on.
+
+    With `labels` it is a sketch, and no axes are shown.
+    """
 
     title: str
     x_label: str
@@ -64,18 +89,22 @@ class Chart:
     y_names: Sequence[str] = ()
     y_range: tuple[float, float] | None = None
     equal_axes: bool = False  # as for the drawing of a part
+    labels: Sequence[Label] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "series", tuple(self.series))
         object.__setattr__(self, "marks", tuple((float(x), text) for x, text in self.marks))
         object.__setattr__(self, "y_names", tuple(self.y_names))
+        object.__setattr__(self, "labels", tuple(self.labels))
         if self.y_range is not None:
             object.__setattr__(self, "y_range", tuple(map(float, self.y_range)))
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Chart":
         """The inverse of `dataclasses.asdict`."""
-        return cls(**{**data, "series": [Series(**series) for series in data["series"]]})
+        series = [Series(**each) for each in data["series"]]
+        labels = [Label(**each) for each in data.get("labels", ())]
+        return cls(**{**data, "series": series, "labels": labels})
 
     def scaled(self, x: float, y: float) -> "Chart":
         """This chart with its values along each axis multiplied, as for another unit."""

@@ -15,34 +15,34 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from .colours import BLUE, COLOURS, GREY, INK, RED
+from .sketching import sketch
+
 if TYPE_CHECKING:
     from . import Chart, Series
 
-# Okabe and Ito's colours; shapes and dashes repeat what they say, for a monochrome print.
-_BLUE, _RED, _GREY, _INK = "#0072b2", "#d55e00", "#8a939e", "#1c2430"
-_COLOURS = (_BLUE, _RED, "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 _MARKERS: dict[str, dict[str, Any]] = {
-    "safe": {"marker": "o", "color": _BLUE, "ms": 4},
-    "failed": {"marker": "s", "color": _RED, "ms": 4},
-    "safe-sign": {"marker": "o", "color": _BLUE, "mfc": "white", "ms": 4.5},
-    "failed-sign": {"marker": "s", "color": _RED, "mfc": "white", "ms": 4.5},
-    "crashed": {"marker": "x", "color": _INK, "ms": 6, "mew": 1.5},
-    "cloud": {"marker": "o", "color": _RED, "ms": 2.5, "mew": 0, "alpha": 0.6},
-    "key": {"marker": "*", "color": _INK, "mfc": "#f0e442", "ms": 13, "zorder": 5},
+    "safe": {"marker": "o", "color": BLUE, "ms": 4},
+    "failed": {"marker": "s", "color": RED, "ms": 4},
+    "safe-sign": {"marker": "o", "color": BLUE, "mfc": "white", "ms": 4.5},
+    "failed-sign": {"marker": "s", "color": RED, "mfc": "white", "ms": 4.5},
+    "crashed": {"marker": "x", "color": INK, "ms": 6, "mew": 1.5},
+    "cloud": {"marker": "o", "color": RED, "ms": 2.5, "mew": 0, "alpha": 0.6},
+    "key": {"marker": "*", "color": INK, "mfc": "#f0e442", "ms": 13, "zorder": 5},
 }
 _LOOK: Any = {
     "font.size": 9,
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.edgecolor": _GREY,
+    "axes.edgecolor": GREY,
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-4, 7),
     "grid.color": "#e6e9ed",
-    "xtick.color": _GREY,
-    "ytick.color": _GREY,
-    "xtick.labelcolor": _INK,
-    "ytick.labelcolor": _INK,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
     "text.usetex": False,
 }
 _MOST_LABELS = 16
@@ -61,17 +61,10 @@ def draw(chart: "Chart", titled: bool = True) -> Figure:
     with rc_context(_LOOK):
         figure = Drawing(figsize=(7, height + 0.3 * titled), layout="constrained")
         axes = figure.add_subplot()
-        _frame(axes, chart)
-        looks = cycle(product(("-", "--", ":", "-."), _COLOURS))
-        drawn = [(_series(axes, s, looks), s.label) for s in chart.series if len(s.x)]
-        for k, (x, label) in enumerate(chart.marks):
-            dashes = ("--", ":", "-.")[k % 3]
-            drawn.append((axes.axvline(x, color=_INK, lw=0.9, ls=dashes), label))
-        if chart.equal_axes:
-            axes.set_aspect("equal", adjustable="datalim")
-        if chart.y_range:
-            axes.set_ylim(chart.y_range)
-        _legend(figure, [(handle, label) for handle, label in drawn if label])
+        if chart.labels:
+            sketch(axes, chart)
+        else:
+            _legend(figure, _plot(axes, chart))
         if titled:
             axes.set_title(chart.title, loc="left", weight="bold", parse_math=False)
     return figure
@@ -91,6 +84,21 @@ def _svg(figure: Figure, key: str) -> str:
         figure.savefig(text, format="svg", metadata=blank)
     svg = text.getvalue()
     return re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :])
+
+
+def _plot(axes: Axes, chart: "Chart") -> list[tuple[Any, str]]:
+    """Draw the series and the marks, and give the legend's entries."""
+    _frame(axes, chart)
+    looks = cycle(product(("-", "--", ":", "-."), COLOURS))
+    drawn = [(_series(axes, s, looks), s.label) for s in chart.series if len(s.x)]
+    for k, (x, label) in enumerate(chart.marks):
+        dashes = ("--", ":", "-.")[k % 3]
+        drawn.append((axes.axvline(x, color=INK, lw=0.9, ls=dashes), label))
+    if chart.equal_axes:
+        axes.set_aspect("equal", adjustable="datalim")
+    if chart.y_range:
+        axes.set_ylim(chart.y_range)
+    return [(handle, label) for handle, label in drawn if label]
 
 
 def _frame(axes: Axes, chart: "Chart") -> None:
@@ -135,15 +143,15 @@ def _series(axes: Axes, series: "Series", looks: Iterator[tuple[str, str]]) -> A
         return axes.plot(x, y, ls="none", **_MARKERS[series.style])[0]
     if series.style == "limit":
         later = any(line.get_gid() == "limit" for line in axes.lines)
-        return axes.plot(x, y, color=_INK, lw=1.6, ls="--" if later else "-", gid="limit")[0]
+        return axes.plot(x, y, color=INK, lw=1.6, ls="--" if later else "-", gid="limit")[0]
     if series.style == "faint":
-        return axes.plot(x, y, color=_GREY, lw=0.4)[0]
+        return axes.plot(x, y, color=GREY, lw=0.4)[0]
     if series.style == "region":
         rings = np.split(np.column_stack([x, y]), np.flatnonzero(np.isnan(x)))
         path = Path.make_compound_path(*(Path(r[~np.isnan(r[:, 0])], closed=True) for r in rings))
         axes.use_sticky_edges = False
         axes.margins(0.01)
-        return axes.add_patch(PathPatch(path, fc=_RED, alpha=0.13, lw=0))
+        return axes.add_patch(PathPatch(path, fc=RED, alpha=0.13, lw=0))
     dashes, colour = next(looks)
     if series.style == "bars":
         return axes.barh(y, x, height=0.62, color=colour)

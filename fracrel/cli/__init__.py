@@ -50,14 +50,22 @@ def _dispatch(arguments: list[str]) -> None:
     elif name in ("--help", "-h"):
         _help()
     else:
-        import typer
+        parser(name).main(rest, prog_name=f"fracrel {name}")
 
-        app = typer.Typer(
-            add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
-        )
-        settings = {"help_option_names": ["-h", "--help"]}
-        app.command(name, context_settings=settings)(_with_messages(_command(name)))
-        typer.main.get_command(app).main(rest, prog_name=f"fracrel {name}")
+
+def command_names() -> list[str]:
+    """The commands, with those that installed packages add."""
+    return list(dict.fromkeys([*_COMMANDS, *plugins.offered("commands")]))
+
+
+def parser(name: str) -> Any:
+    """A command, with its arguments and options, as typer runs it."""
+    import typer
+
+    app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+    settings = {"help_option_names": ["-h", "--help"]}
+    app.command(name, context_settings=settings)(_with_messages(_command(name)))
+    return typer.main.get_command(app)
 
 
 def _command(name: str) -> Any:
@@ -65,7 +73,7 @@ def _command(name: str) -> Any:
         return getattr(import_module(f".{name}", __name__), name)
     added = plugins.offered("commands")
     if name not in added:
-        hint = suggest(name, [*_COMMANDS, *added, "--help", "--version"])
+        hint = suggest(name, [*command_names(), "--help", "--version"])
         raise InputError(f"unknown command '{name}'; {hint}")
     return plugins.load(added[name])
 

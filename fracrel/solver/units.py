@@ -68,7 +68,12 @@ class StudyUnits:
     def chart(self, chart: Chart) -> Chart:
         """A chart with each axis converted whose label ends in a unit, as "K [MPa√m]" does."""
         (x_label, x_scale), (y_label, y_scale) = map(self._axis, (chart.x_label, chart.y_label))
-        return replace(chart.scaled(x_scale, y_scale), x_label=x_label, y_label=y_label)
+        labels = [
+            replace(each, value=self.convert(each.value, each.unit), unit=self.shown(each.unit))
+            for each in chart.labels
+        ]
+        scaled = chart.scaled(x_scale, y_scale)
+        return replace(scaled, x_label=x_label, y_label=y_label, labels=labels)
 
     def _axis(self, label: str) -> tuple[str, float]:
         if not (parts := _AXIS.fullmatch(label)):
