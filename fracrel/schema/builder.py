@@ -5,7 +5,7 @@ the mark `Written`; a mark's own `schema_of(kind, schemas)`; or a class's
 `in_schema(table, schemas)`, which amends the table of its fields.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeAlias, Union, get_args, get_origin
@@ -115,6 +115,18 @@ class Schemas:
         if "anyOf" in schema:
             return schema | {"anyOf": [self.edited(each, edit) for each in schema["anyOf"]]}
         return edit(schema) if "properties" in schema else schema
+
+    def without(self, schema: Schema, keys: Collection[str]) -> Schema:
+        """A copy whose tables lack some keys."""
+
+        def shortened(table: Schema) -> Schema:
+            kept = {key: each for key, each in table["properties"].items() if key not in keys}
+            return table | {
+                "properties": kept,
+                "required": [key for key in table["required"] if key in kept],
+            }
+
+        return self.edited(schema, shortened)
 
     def partial(self, schema: Schema) -> Schema:
         """A copy whose tables, however deep, may lack any key."""

@@ -1,22 +1,25 @@
 """The tables `peak`, `repair` and `risk` of a case."""
 
 from collections.abc import Mapping
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from fracrel.arrays import Array
 from fracrel.errors import InputError
-from fracrel.settings import Number, Setting, Settings
+from fracrel.settings import ONE_OR_MORE, Number, Setting, Settings
 
 from ...fracture.loads.state import Load
 from ...fracture.optional import one_of
 from ...fracture.samples import Positive, Samples, Size
 from ..inspections import AnyInspection
 
-_LISTED = BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
+if TYPE_CHECKING:
+    from fracrel.schema import Schema, Schemas
 
+
+_TIMES = {"at", "every", "count"}
 Flight = Annotated[int, Field(ge=1)]
 Age = Annotated[int, Field(ge=0)]
 
@@ -48,7 +51,7 @@ class Repair(Settings):
     """The size of the crack that a repair leaves."""
     aspect: Positive | None = None
     """Its a/c."""
-    redraw: Annotated[list[str], _LISTED] = []  # noqa: RUF012
+    redraw: Annotated[list[str], ONE_OR_MORE] = []  # noqa: RUF012
     """The variables that a repair draws anew."""
 
 
@@ -74,6 +77,11 @@ class Finding(Settings):
         return (
             {"found": "crack", **given} if isinstance(given, Mapping) and "size" in given else given
         )
+
+    @classmethod
+    def in_schema(cls, table: "Schema", schemas: "Schemas") -> "Schema":
+        table["required"].remove("found")
+        return table
 
     @model_validator(mode="after")
     def _whole(self) -> Self:
@@ -104,7 +112,7 @@ class Update(Settings):
     """What the results call this part."""
     survived: Age | None = None
     """The flights that it has flown; by default up to its last finding."""
-    findings: Annotated[list[Finding], _LISTED] = []  # noqa: RUF012
+    findings: Annotated[list[Finding], ONE_OR_MORE] = []  # noqa: RUF012
     """What its inspections found."""
 
     @model_validator(mode="after")
@@ -127,9 +135,9 @@ class Update(Settings):
 class Fleet(Settings):
     """So many parts in service at each age, which fly `ahead` more flights or to the target."""
 
-    ages: Annotated[list[Age], _LISTED, Field(min_length=1)]
+    ages: Annotated[list[Age], ONE_OR_MORE, Field(min_length=1)]
     """The flights that the parts have flown."""
-    counts: Annotated[list[Age], _LISTED] | None = None
+    counts: Annotated[list[Age], ONE_OR_MORE] | None = None
     """How many parts are of each age; by default one."""
     ahead: Flight | None = None
     """How many more flights each will fly; by default up to the target life."""
@@ -148,13 +156,13 @@ class Risk(Settings):
     """The word for a flight, such as "start" or "year"."""
     cycles: Annotated[float, Field(gt=0)] | None = None
     """The load cycles in one flight."""
-    at: Annotated[list[Flight], _LISTED] = []  # noqa: RUF012
+    at: Annotated[list[Flight], ONE_OR_MORE] = []  # noqa: RUF012
     """The flights whose risk is to be listed."""
     limit: Annotated[float, Field(ge=1e-11, lt=1)] | None = None
     """The risk allowed in one flight."""
     form: Literal["conditional", "lincoln"] = "conditional"
     """Whether a flight's risk is conditional on survival so far, or is Lincoln's form."""
-    updates: Annotated[list[Update], _LISTED] = []  # noqa: RUF012
+    updates: Annotated[list[Update], ONE_OR_MORE] = []  # noqa: RUF012
     """The records of single parts, each of which gets its own risk."""
     plan: AnyInspection | None = None
     """An inspection, with no times, to be scheduled so that the risk keeps to `limit`."""
@@ -166,9 +174,14 @@ class Risk(Settings):
     def _untimed(cls, given: object) -> object:
         if not isinstance(given, Mapping):
             return given
-        if timed := {"at", "every", "count"} & set(given):
+        if timed := _TIMES & set(given):
             raise InputError(f"the plan finds the times, so leave out {', '.join(sorted(timed))}")
         return {**given, "at": 0}
+
+    @classmethod
+    def in_schema(cls, table: "Schema", schemas: "Schemas") -> "Schema":
+        table["properties"]["plan"] = schemas.without(table["properties"]["plan"], _TIMES)
+        return table
 
     @model_validator(mode="after")
     def _answerable(self) -> Self:

@@ -87,16 +87,10 @@ class Zones(Adapter):
 
         model = with_own_loads(schemas.fields(ZoneModel), ["loading"], schemas)
         keys = model["properties"]
-
-        def of_anomaly(geometry: "Schema") -> "Schema":
-            own = {key: each for key, each in geometry["properties"].items() if key != "a"}
-            required = [key for key in geometry["required"] if key != "a"]
-            return geometry | {
-                "properties": own | {"outline": keys["outline"]},
-                "required": required,
-            }
-
-        geometry = schemas.edited(keys["geometry"], of_anomaly)
+        geometry = schemas.edited(
+            schemas.without(keys["geometry"], ["a"]),
+            lambda one: one | {"properties": one["properties"] | {"outline": keys["outline"]}},
+        )
         geometry["description"] = "The geometry of all zones, with no `a`. It may take `outline`."
         keys["accuracy"]["default"] = _ACCURACY
         own = table["properties"] | {"geometry": geometry} | {key: keys[key] for key in _SHARED}

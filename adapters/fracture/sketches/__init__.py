@@ -42,6 +42,11 @@ _BY_KIND: Mapping[str, Callable[[Sheet], None]] = {
 }
 
 
+def has(kind: str) -> bool:
+    """Whether a kind has a sketch. A table from finite elements has that of its handbook twin."""
+    return kind.removeprefix("fem-") in _BY_KIND
+
+
 def of_kind(kind: str, given: Mapping[str, Any] | None = None) -> Chart:
     """The sketch of a kind: with its keys alone, or with the sizes and choices of a case."""
     sheet = Sheet(given)
@@ -53,7 +58,7 @@ def of_case(
     geometry: Geometry, runs: Mapping[str, tuple[Mapping[str, float], object]]
 ) -> list[Chart]:
     """A built-in geometry's sketch, with its sizes in the first of a report's runs."""
-    if not runs or geometry.kind.removeprefix("fem-") not in _BY_KIND:
+    if not runs or not has(geometry.kind):
         return []
     label, (point, _) = next(iter(runs.items()))
     x = one_sample(point)

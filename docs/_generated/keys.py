@@ -1,0 +1,156 @@
+"""Every key of a case file, from the schema that `fracrel schema` writes."""
+
+import json
+from functools import cache
+
+from fracrel.schema import case_schema
+
+from .markdown import paragraphs, prose, table
+
+_TYPES = {"boolean": "true or false", "string": "text", "object": "table"}
+_RANGES = {"exclusiveMinimum": ">", "minimum": "≥", "exclusiveMaximum": "<", "maximum": "≤"}
+_SOLVERS = ("solver", "guide")
+
+
+@cache
+def schema():
+    return case_schema()[0]
+
+
+def of_the_case():
+    """The top of the file, and each table but the solver's."""
+    parts = ["## At the top", rows(schema())]
+    for key, setting in schema()["properties"].items():
+        if key not in _SOLVERS and (names := list(dict.fromkeys(_named_in(setting)))):
+            alone = len(names) == 1
+            parts.append(f"{target(names[0]) if alone else ''}## `[{key}]`")
+            parts += [body(name) if alone else _section(name, _title(name)) for name in names]
+    return paragraphs(*parts)
+
+
+def of_the_solver():
+    """Each adapter, and then the tables that their settings hold, under the setting's key."""
+    adapters = list(_named_in(schema()["properties"]["solver"]))
+    parts = ["## Adapters", *(_section(name, _title(name)) for name in adapters)]
+    seen, waiting, groups = {*adapters, *geometries()}, [*adapters, *geometries()], {}
+    while waiting:
+        for key, setting in keys_of(waiting.pop(0)).items():
+            for name in _named_in(setting):
+                if name not in seen:
+                    seen.add(name)
+                    waiting.append(name)
+                    groups.setdefault(key, []).append(name)
+    for key, names in sorted(groups.items()):
+        if len(names) == 1:
+            parts += [f"{target(names[0])}## `{key}`", body(names[0])]
+        else:
+            parts += [f"## `{key}`", *(_section(name, _title(name)) for name in names)]
+    return paragraphs(*parts)
+
+
+def geometries():
+    """The definitions that `kind` chooses among, by name."""
+    found = schema()["definitions"].items()
+    return {name: each for name, each in found if each.get("title", "").startswith("kind = ")}
+
+
+def keys_of(name):
+    """A definition's keys. Where it has several forms, the first says most of each."""
+    found = {}
+    for form in _forms(name):
+        found |= {key: each for key, each in form.get("properties", {}).items() if key not in found}
+    return found
+
+
+def body(name):
+    """A definition's summary and keys."""
+    first, *others = _forms(name)
+    short = " or ".join(_takes(form) for form in others if "properties" not in form)
+    chooser = first.get("title", "").partition(" = ")[0]
+    own = {key: each for key, each in keys_of(name).items() if key != chooser}
+    return paragraphs(
+        prose(first.get("description")),
+        short and f"In place of the table: {short}.",
+        rows(first | {"properties": own}) if own else "It has no further keys.",
+    )
+
+
+def rows(group):
+    """A table of keys."""
+    lines = []
+    for key, setting in group["properties"].items():
+        default = f"`{json.dumps(setting['default'])}`" if "default" in setting else ""
+        given = "required" if key in group.get("required", ()) else default
+        meaning = prose(setting.get("description"))
+        lines.append([f"`{key}`", _takes(setting), _unit(setting), given, meaning])
+    return table(["Key", "Type", "Unit", "Default", "Meaning"], lines)
+
+
+def target(name):
+    return f"(keys-{name})=\n"
+
+
+def _section(name, title):
+    return paragraphs(f"{target(name)}### {title}", body(name))
+
+
+def _forms(name):
+    definition = schema()["definitions"][name]
+    return definition.get("anyOf", [definition])
+
+
+def _title(name):
+    title = _forms(name)[0].get("title")
+    return f"`{title}`" if title else name
+
+
+def _referred(setting):
+    """The name of the definition that a setting is, or is a changed copy of."""
+    return setting.get("$ref", setting.get("x-like", "")).rpartition("/")[2]
+
+
+def _inner(setting):
+    held = [setting.get("items"), setting.get("additionalProperties"), *setting.get("anyOf", ())]
+    return [each for each in held if isinstance(each, dict)]
+
+
+def _named_in(setting):
+    if name := _referred(setting):
+        yield name
+    else:
+        for each in _inner(setting):
+            yield from _named_in(each)
+
+
+def _unit(setting):
+    units = [
+        setting.get("x-unit"),
+        *(map(_unit, _inner(setting)) if "properties" not in setting else ()),
+    ]
+    unit = next(filter(None, units), "")
+    return prose(unit) if "x-unit" in setting else unit
+
+
+def _takes(setting):
+    """What may be written, in words."""
+    if name := _referred(setting):
+        choice = _forms(name)[0].get("title", "").partition(" = ")[2].partition(" or ")[0]
+        return f"[{choice.strip(chr(34)) or 'table'}](#keys-{name})"
+    if "enum" in setting:
+        words = ", ".join(f"`{json.dumps(value)}`" for value in setting["enum"])
+    elif "anyOf" in setting:
+        choices = list(dict.fromkeys(map(_takes, setting["anyOf"])))
+        words = (" or " if len(choices) < 3 else ", ").join(choices)
+        if len(choices) == 2 and choices[1] == f"list of {choices[0]}":
+            words = f"{choices[0]}, or a list"
+    elif "title" in setting:
+        words = prose(setting["title"].rpartition(" = ")[2])
+    elif "items" in setting:
+        size = setting.get("minItems") == setting.get("maxItems", -1) and setting["maxItems"]
+        words = f"list of {f'{size} × ' if size else ''}{_takes(setting['items'])}"
+    elif setting.get("additionalProperties") and "properties" not in setting:
+        words = f"by name: {_takes(setting['additionalProperties'])}"
+    else:
+        words = _TYPES.get(setting.get("type"), setting.get("type", "any value"))
+    limits = [f"{sign} {setting[word]:g}" for word, sign in _RANGES.items() if word in setting]
+    return words + (f" ({', '.join(limits)})" if limits else "")
