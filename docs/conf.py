@@ -1,13 +1,17 @@
 """Sphinx's settings. The pages are plain Markdown, and what only a site needs is added here."""
 
 import re
+import sys
 from importlib.metadata import version as installed
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
+
+sys.path.insert(0, str(Path(__file__).parent))
 
 project = html_title = "fracrel"
 release = installed("fracrel")
 
-extensions = ["myst_parser"]
+extensions = ["myst_parser", "_generated"]
+myst_enable_extensions = ["colon_fence"]
 myst_heading_anchors = 4
 smartquotes = False  # Dashes and quotes in the text are often to be typed.
 highlight_language = "text"

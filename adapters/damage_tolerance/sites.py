@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
 from pydantic import InstanceOf, model_validator
@@ -14,6 +14,7 @@ from fracrel.errors import InputError
 from fracrel.margins import PREFIX, Margins, Rule
 from fracrel.outcomes import Outcome, Outcomes, as_outcome, as_outcomes
 from fracrel.reading.validation import Source, keys_of, known_keys, spelled, under, validate
+from fracrel.settings import Written
 from fracrel.solver import RunAll, Solver
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ class Sites(Adapter):
     A site's output K is "name.K", and "life" is the part's, by the same rule as its margin.
     """
 
-    sites: dict[str, InstanceOf[Adapter]]
+    sites: Annotated[dict[str, InstanceOf[Adapter]], Written(dict)]
     """Several cracks by name, each with the settings in which it differs."""
     fails: str | None = None
     """Which sites fail the part, such as "left and right"; by default any one."""

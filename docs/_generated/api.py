@@ -34,7 +34,7 @@ def api():
     public = {f"fracrel.{name}": getattr(fracrel, name) for name in fracrel.__all__}
     public["fracrel.case.Case"] = import_module("fracrel.case").Case
     named = map(methods.named, methods.NAMES)
-    adapters = plugins.offered("adapters").values()
+    adapters = keys.own_adapters()
     groups = {
         "Functions": {path: each for path, each in public.items() if inspect.isfunction(each)},
         "Classes and signs": {
@@ -69,7 +69,7 @@ def _entry(path, value):
         listed = value.model_fields and name in keys.schema()["definitions"]
         link = f"Its keywords are its [keys in a case file](#keys-{name})." if listed else ""
         return _directive("class", path, paragraphs(_text(value), link), "::::")
-    made = "" if issubclass(value, BaseModel | BaseException) else _signature(value)
+    made = "" if path in _BASES or issubclass(value, BaseException) else _signature(value)
     return _directive("class", path + made, paragraphs(_text(value), *_members(value)), "::::")
 
 

@@ -15,7 +15,7 @@ def _command(name):
         if each.param_type_name == "argument":
             words = each.metavar or each.name.upper()
         else:
-            value = "" if each.is_flag else each.metavar or each.type.name.upper()
+            value = "" if each.is_flag else each.metavar or "VALUE"
             words = f"{' / '.join(each.opts + each.secondary_opts)} {value}".strip()
         usage.append(words if each.required else f"[{words}]")
         default = "" if each.default is None or each.default is False else f"`{each.default}`"

@@ -37,6 +37,7 @@ EXAMPLES = {
 }
 """The handbook geometries in the gallery's order. Their ranges are read from these examples."""
 
+_FITS_THE_PAGE = '<svg style="max-width: 100%; height: auto"'
 _FROM_A_TABLE = "It is that of its table or function, and a result warns of a crack beyond it."
 
 
@@ -78,8 +79,8 @@ def _warnings(geometry):
 def _entry(kind, names):
     parts = [f"## {kind}"]
     if sketches.has(kind):
-        svg = as_svg(sketches.of_kind(kind), kind)
-        parts.append(f"```{{raw}} html\n<div class='sketch'>{svg}</div>\n```")
+        svg = as_svg(sketches.of_kind(kind), kind).replace("<svg", _FITS_THE_PAGE, 1)
+        parts.append(f"```{{raw}} html\n{svg}\n```")
     if kind in EXAMPLES:
         parts.append(f'```toml\ngeometry = {{ kind = "{kind}", {EXAMPLES[kind]} }}\n```')
     parts += [keys.target(name) + keys.body(name) for name in names]

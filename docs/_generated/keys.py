@@ -3,6 +3,7 @@
 import json
 from functools import cache
 
+from fracrel import plugins
 from fracrel.schema import case_schema
 
 from .markdown import paragraphs, prose, table
@@ -30,7 +31,7 @@ def of_the_case():
 
 def of_the_solver():
     """Each adapter, and then the tables that their settings hold, under the setting's key."""
-    adapters = list(_named_in(schema()["properties"]["solver"]))
+    adapters = [point.attr for point in own_adapters()]
     parts = ["## Adapters", *(_section(name, _title(name)) for name in adapters)]
     seen, waiting, groups = {*adapters, *geometries()}, [*adapters, *geometries()], {}
     while waiting:
@@ -46,6 +47,11 @@ def of_the_solver():
         else:
             parts += [f"## `{key}`", *(_section(name, _title(name)) for name in names)]
     return paragraphs(*parts)
+
+
+def own_adapters():
+    """Without those of any plug-in that is installed where the site is built."""
+    return [point for point in plugins.offered("adapters").values() if point.dist.name == "fracrel"]
 
 
 def geometries():
