@@ -177,7 +177,9 @@ class OneOrSeveralSites(Adapter):
         part, own = schemas.partial(whole), schemas.fields(Sites)["properties"]
         own["sites"]["additionalProperties"] = part
         shared = {"properties": part["properties"] | own, "required": ["adapter", "sites"]}
-        return {"anyOf": [whole, part | shared]}
+        several = {"required": ["sites"]}
+        forms = [whole | {"x-when": {"not": several}}, part | shared | {"x-when": several}]
+        return {"anyOf": forms, "x-when": whole["x-when"]}
 
 
 def _overlaid(shared: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """A JSON Schema of case files, from the same classes that check them.
 
-It is written in draft 7, which TOML editors know. A choice is an `anyOf` of tables that each fix
-one key, since editors complete from that and not from `if`.
+It is written in draft 7, which TOML editors know. "x-unit" is a setting's unit, "x-loads" holds a
+geometry's loads, and "x-like" names the definition of which a table is a changed copy.
 """
 
 from .. import methods, units
@@ -11,9 +11,10 @@ from ..case import StudyOptions
 from ..study.curves import Curve
 from ..workers.cluster import Cluster
 from .builder import Schema, Schemas, any_of, table_of
+from .pointed import pointed
 from .variables import correlation, variables
 
-__all__ = ["Schema", "Schemas", "any_of", "case_schema"]
+__all__ = ["Schema", "Schemas", "case_schema", "pointed"]
 
 
 def case_schema() -> tuple[Schema, list[str]]:

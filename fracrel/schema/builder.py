@@ -1,8 +1,7 @@
 """From the type of a setting to the schema of what a case file may hold for it.
 
 Where a validator takes something else than the type says, one of three things tells it:
-the mark `Written`; a mark's own `schema_of(kind, schemas)`; or a class's
-`in_schema(table, schemas)`, which amends the table of its fields.
+the mark `Written`; a mark's own `schema_of(kind, schemas)`; or `Settings.in_schema`.
 """
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -16,7 +15,7 @@ from pydantic.fields import FieldInfo
 from .. import plugins
 from ..errors import FracrelError
 from ..reading.expressions import Formula
-from ..settings import ONE_OR_MORE, File, Function, Measured, Setting, Unit, Written
+from ..settings import ONE_OR_MORE, File, Function, Measured, Setting, Settings, Unit, Written
 from .meanings import meanings, summary
 
 Schema: TypeAlias = dict[str, Any]
@@ -38,8 +37,8 @@ _LENGTHS = {"min_length": "minItems", "max_length": "maxItems"}
 class Schemas:
     """Builds schemas, and keeps the one definition of each table that they refer to."""
 
-    def __init__(self) -> None:
-        self.definitions: dict[str, Schema] = {}
+    def __init__(self, definitions: Mapping[str, Schema] | None = None) -> None:
+        self.definitions = dict(definitions or {})
         self.faults: list[str] = []
         self._known: dict[object, Schema] = {}
 
@@ -66,7 +65,7 @@ class Schemas:
             table = self.fields(model)
             if key:
                 table = chosen_by(table, key, *names)
-            amended = getattr(model, "in_schema", lambda table, _: table)(table, self)
+            amended = model.in_schema(table, self) if issubclass(model, Settings) else table
             self.resolved(reference).update(amended)
         return dict(self._known[model, key, names])
 
@@ -92,9 +91,7 @@ class Schemas:
             except FracrelError as error:
                 self.faults.append(str(error))
                 found.append(chosen_by({"type": "object"}, key, name))
-        own = {"type": "string", "pattern": ":"}
-        title = f'{key} = "script.py:Class"'
-        return [*found, {"title": title, **table_of({key: own}, [key], others={})}]
+        return [*found, open_table(key, "script.py:Class", ":")]
 
     def define(self, name: str, schema: Schema) -> Schema:
         """Keep a schema among the definitions, and give a reference to it."""
@@ -135,7 +132,12 @@ class Schemas:
             keys = {key: self.partial(each) for key, each in table["properties"].items()}
             return table | {"properties": keys, "required": []}
 
-        return self.edited(schema, loosened)
+        copy = self.edited(schema, loosened)
+        # Without the key that chooses among tables, there is no telling which is meant.
+        if tests := [each["x-when"] for each in copy.get("anyOf", ()) if "x-when" in each]:
+            unchosen = {"type": "object", "not": {"required": tests[0]["required"][:1]}}
+            copy["anyOf"] = [*copy["anyOf"], unchosen]
+        return copy
 
     def _bare(self, kind: Any, tag: str | None) -> Schema:
         origin, parts = get_origin(kind) or kind, get_args(kind)
@@ -192,7 +194,19 @@ def chosen_by(table: Schema, key: str, *names: str) -> Schema:
         "title": f"{key} = " + " or ".join(f'"{name}"' for name in names),
         "properties": {key: choice, **others},
         "required": list(dict.fromkeys([key, *table.get("required", ())])),
+        "x-when": when(key, {"enum": list(names)}),
     }
+
+
+def open_table(key: str, example: str, pattern: str) -> Schema:
+    """A table of any keys, which is chosen where `key` matches a pattern."""
+    test = when(key, {"type": "string", "pattern": pattern})
+    return test | {"title": f'{key} = "{example}"', "x-when": test}
+
+
+def when(key: str, value: Schema) -> Schema:
+    """The test for a table whose `key` holds such a value."""
+    return {"type": "object", "properties": {key: value}, "required": [key]}
 
 
 def _measured(measured: Measured, kind: object) -> Schema:

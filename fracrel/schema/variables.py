@@ -7,7 +7,7 @@ from ..inputs.data import KINDS, FromData
 from ..inputs.distributions import FAMILIES, Exponential, Family
 from ..inputs.distributions.quantities import Role
 from ..settings import File
-from .builder import Schema, Schemas, any_of, chosen_by, table_of
+from .builder import Schema, Schemas, any_of, chosen_by, open_table, table_of
 from .meanings import summary
 
 _MEANINGS = {
@@ -60,8 +60,7 @@ def variables(schemas: Schemas) -> Schema:
     for name, table in tables.items():
         others = (other for other, usual in OTHER_NAMES.items() if usual == name)
         choices.append(schemas.define(name, chosen_by(table, "dist", name, *others)))
-    of_scipy = table_of({"dist": {"type": "string", "pattern": r"^scipy\."}}, ["dist"], others={})
-    each = any_of(_QUANTITY, *choices, of_scipy | {"title": 'dist = "scipy.NAME"'})
+    each = any_of(_QUANTITY, *choices, open_table("dist", "scipy.NAME", r"^scipy\."))
     return {"type": "object", "additionalProperties": each}
 
 

@@ -23,6 +23,7 @@ from ..solver.units import system_unit
 
 if TYPE_CHECKING:
     from ..inputs import Inputs
+    from ..schema import Schema, Schemas
 
 Value = TypeVar("Value")
 
@@ -56,6 +57,11 @@ class Settings(BaseModel):
         # A user's class travels to workers by value, which one that is still unbuilt cannot do.
         if cls.__module__.partition(".")[0] not in OURS:
             cls.model_rebuild(raise_errors=False)
+
+    @classmethod
+    def in_schema(cls, table: "Schema", schemas: "Schemas") -> "Schema":
+        """What a case file may hold for it, given the JSON Schema of the table of its fields."""
+        return table
 
     @model_validator(mode="before")
     @classmethod

@@ -14,15 +14,13 @@ from fracrel import methods, plugins
 from fracrel.case import build_case
 from fracrel.cli import main
 from fracrel.errors import InputError
-from fracrel.schema import Schemas, case_schema
+from fracrel.schema import Schemas, case_schema, pointed
 from fracrel.settings import Length, Settings
 
 ROOT = Path(__file__).resolve().parents[2]
 SCHEMA, FAULTS = case_schema()
-VALIDATOR = Draft7Validator(SCHEMA)
-_SCHEMAS = Schemas()
-_SCHEMAS.definitions = SCHEMA["definitions"]
-OF_EXCERPTS = Draft7Validator(_SCHEMAS.partial(SCHEMA))
+VALIDATOR = Draft7Validator(pointed(SCHEMA))
+OF_EXCERPTS = Draft7Validator(Schemas(SCHEMA["definitions"]).partial(SCHEMA))
 
 CASE = """
 units = "mm-MPa"
@@ -57,7 +55,7 @@ def cases():
 
 
 def test_it_is_a_schema():
-    Draft7Validator.check_schema(SCHEMA)
+    Draft7Validator.check_schema(VALIDATOR.schema)
     assert FAULTS == []
 
 
@@ -125,6 +123,20 @@ def test_another_form_is_taken_by_the_schema_as_by_fracrel(usual, other):
     build_case(data, Path("case.toml"))
 
 
+@pytest.mark.parametrize(
+    ("right", "wrong", "place"),
+    [
+        ("radius = 3", "radius = 3, cracks = 3", "$.solver.geometry.cracks"),
+        ('"hole"', '"holes"', "$.solver.geometry.kind"),
+        ("cov = 0.2", "std = -1", "$.variables.a0.std"),
+        ("bearing = 50", "pressure = 50", "$.solver.loading"),
+    ],
+)
+def test_only_the_place_of_a_mistake_is_marked(right, wrong, place):
+    faults = VALIDATOR.iter_errors(tomllib.loads(CASE.replace(right, wrong, 1)))
+    assert [fault.json_path for fault in faults] == [place]
+
+
 def test_every_key_has_a_meaning():
     lacking = [
         f"{name}.{key}"
@@ -183,5 +195,5 @@ def test_plug_ins_are_included_and_a_broken_one_is_left_open(monkeypatch, capsys
 def test_the_command_writes_a_file_but_never_over_a_case(tmp_path, capsys):
     assert main(["schema", "--to", str(tmp_path / "case.toml")]) == 2
     assert main(["schema", "--to", str(tmp_path / "fracrel.json")]) == 0
-    assert json.loads((tmp_path / "fracrel.json").read_text()) == SCHEMA
+    assert json.loads((tmp_path / "fracrel.json").read_text()) == VALIDATOR.schema
     assert "#:schema" in capsys.readouterr().out

@@ -101,7 +101,7 @@ def test_a_surface_crack_in_bending_with_its_chart_and_fields(tmp_path):
     ends = np.array([outcome.outputs["K_a"], outcome.outputs["K_c"]]) / 7 / np.sqrt(np.pi * 0.5)
     assert ends == pytest.approx([0.398567, 0.701313], rel=0.035)
 
-    (chart,) = solver.charts({"medians": ({"a": 0.5}, outcome)})
+    chart, _ = solver.charts({"medians": ({"a": 0.5}, outcome)})
     assert list(chart.series[0].y) == outcome.outputs["K_front"]
     mesh = meshio.read(outcome.outputs["vtu"])
     assert mesh.cells[0].type == "hexahedron20"
