@@ -100,8 +100,8 @@ def test_a_run_ends_with_the_last_of_its_processes(job, options):
 
 @posix
 def test_a_daemon_is_never_waited_for_in_silence(monkeypatch, caplog):
-    monkeypatch.setattr("fracrel_adapters.command.family.IDLE_LIMIT", 0.3)
-    monkeypatch.setattr("fracrel_adapters.command.family._WORD_AFTER", 0.1)
+    monkeypatch.setattr("fracrel_adapters.command.process.family.IDLE_LIMIT", 0.3)
+    monkeypatch.setattr("fracrel_adapters.command.process.family._WORD_AFTER", 0.1)
     argv = launcher("exec sleep 120", "start_new_session=True")
     with RunFolder("none") as folder:
         with pytest.raises(Outage, match=r"sleep 120.*daemons"):

@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 from fracrel.errors import quoted
 from fracrel.reading.numbers import as_number
 
-from .errors import Unreadable
+from ..errors import Unreadable
 
 Mark: TypeAlias = Literal[".", ","]
 

@@ -4,7 +4,7 @@ import re
 
 from fracrel.errors import quoted
 
-from .errors import Unreadable
+from ..errors import Unreadable
 from .numbers import GAPS, RAISED, TIMES_TEN, Mark, number, plain_minuses, readings
 from .regexes import Search
 

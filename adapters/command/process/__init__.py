@@ -14,9 +14,9 @@ from dataclasses import dataclass
 from fracrel.outcomes import Crash
 from fracrel.solver.stopping import on_stop
 
-from .errors import CannotStart
+from ..errors import CannotStart
+from ..folder import RunFolder, printed
 from .family import Family
-from .folder import RunFolder, printed
 from .guard import APART, GUARD, TOKENS
 
 STDOUT, STDERR = "stdout.log", "stderr.log"

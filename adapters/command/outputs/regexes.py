@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from fracrel.errors import quoted
 
-from .errors import Unreadable
+from ..errors import Unreadable
 
 _CLASS = r"\[\^?\]?(?:\\.|[^\]\\])*\]"
 _TOKEN = re.compile(rf"\\.|{_CLASS}|\{{[\d,]*\}}|\(\?P<\w+>|\(\?[a-zA-Z-]*:?|.", re.DOTALL)

@@ -13,10 +13,10 @@ from pydantic import model_validator
 from fracrel.errors import InputError, quoted, suggest
 from fracrel.reading.tables import parse_table
 
-from .errors import Unreadable
+from ..errors import Unreadable
+from ..patterns import InFile, Pattern
 from .fragments import cut_off, whole_number
 from .numbers import Mark, number
-from .patterns import InFile, Pattern
 from .regexes import search_for
 
 __all__ = ["Extract", "Pattern", "Unreadable", "number"]
