@@ -13,7 +13,7 @@ from fracrel.settings import Setting
 from ..fracture.assessment.diagrams import Assessment
 from ..fracture.geometries.base import Geometry, UnitK, intensity, sides
 from ..fracture.growth import rates
-from ..fracture.growth.laws import Law
+from ..fracture.growth.base import Law
 from ..fracture.loads.loading import Loading
 from ..fracture.loads.spectrum import Order, Spectrum, Thinning
 from ..fracture.loads.state import Amounts, superposed

@@ -18,7 +18,7 @@ from ..optional import one_of
 from ..own_function import apply
 from ..samples import Flags, Positive, Real, Resistance, Samples, Threshold
 from . import rates
-from .laws import StatedUnits
+from .base import StatedUnits
 
 _RANGES = ("dK", "ΔK", "deltaK", "delta K", "delta_K")
 _RATES = ("da/dN", "dadN")
