@@ -13,10 +13,11 @@ from fracrel.solver.further import Average, Averaged, Estimates, Further, Means,
 from ...fracture.samples import Samples
 from . import terms
 from .figures import risk_charts
+from .fleet import ahead, failures
 from .history import History, Parts, Schedule
 from .planning import latest_times
 from .programme import Grow, Programme, limit_load
-from .terms import CONDITIONAL, CUMULATIVE, FOUND, LINCOLN, spread
+from .terms import CONDITIONAL, CUMULATIVE, FOUND, IMPOSSIBLE, LINCOLN, spread
 
 if TYPE_CHECKING:
     from ..adapter import DamageTolerance
@@ -26,8 +27,8 @@ Question: TypeAlias = Callable[[Parts], Terms]
 
 _POINTS, _FEW_POINTS = 36, 12  # along the main curve, and along the others
 _NUMERICAL = 1.01  # what interpolation along each life adds to an interval
-_IMPOSSIBLE, _UNLIKELY = 1e-9, 1e-4  # chances of a record
-_REPLANS = 3
+_UNLIKELY = 1e-4  # the chance of a record below which it is doubted
+_REPLANS = 3  # a first plan, one on a sample adapted to it, and one that aims lower
 _MARGIN = 1.12  # a plan aims this far under the limit, for its sample is not exact
 _MOST_BEYOND = 0.1  # the share of failures beyond the data that passes without a warning
 
@@ -75,7 +76,8 @@ class Answers:
             flights[name := f"update {label}"] = at
             asked[name] = partial(terms.updated, schedule=case.schedule, update=update, flights=at)
         if risk.fleet:
-            asked["fleet"] = partial(terms.between, schedule=case.schedule, spans=self._spans)
+            spans = ahead(risk.fleet, case.target)
+            asked["fleet"] = partial(terms.between, schedule=case.schedule, spans=spans)
         even = spread(0, case.target, {}, _POINTS)
         asked["beyond"] = partial(terms.beyond_data, programme=case, flights=even)
 
@@ -87,7 +89,7 @@ class Answers:
             shown = [k for k, flight in enumerate(at) if flight in key]
             tables[name] = Estimates(rows, self._note(name, rows), shown)
         if risk.fleet:
-            tables["fleet"] = self._fleet(means["fleet"][CUMULATIVE])
+            tables["fleet"] = failures(risk.fleet, case, means["fleet"][CUMULATIVE])
         if risk.plan:
             tables["plan"], doubts = self._plan(sample)
             warnings += doubts
@@ -169,7 +171,7 @@ class Answers:
                 f"risk.updates, {quoted(name)}: the model gives this record a chance of "
                 f"{chance:.1g}; check its times, sizes and units, the POD and the growth law"
             )
-            if chance < _IMPOSSIBLE:
+            if chance < IMPOSSIBLE:
                 raise InputError(f"{doubt}, for as it stands it is impossible")
             warnings += [f"{doubt}."] * int(chance < _UNLIKELY)
         return warnings
@@ -178,39 +180,6 @@ class Answers:
         if not means or (share := min(means["share"].value[0], 1)) < _MOST_BEYOND:
             return []
         return [f"About {share:.0%} of pf rests on peak loads above the highest in their data."]
-
-    @property
-    def _spans(self) -> list[tuple[int, int]]:
-        fleet, target = self.programme.risk.fleet, self.programme.target
-        assert fleet is not None
-        return [(age, age + fleet.ahead if fleet.ahead else max(age, target)) for age in fleet.ages]
-
-    def _fleet(self, chances: Means) -> Estimates:
-        fleet, period = self.programme.risk.fleet, self.programme.period
-        assert fleet is not None
-        for age, flying in zip(fleet.ages, chances.base, strict=True):
-            if flying < _IMPOSSIBLE:
-                raise InputError(f"risk.fleet: the model leaves no part in service at age {age:,}")
-        counts = np.array(fleet.counts or [1] * len(fleet.ages))
-        # Intervals that hold together can be added.
-        each = [counts * v for v in (chances.value, chances.low, chances.high)]
-        value, low, high = (np.append(v, v.sum()) for v in each)
-        sure = np.append(chances.converged, chances.converged.all())
-        expected = Means(value, low, high, sure, np.ones_like(value))
-        rows: list[Row] = [
-            {
-                "age": age,
-                "to": end,
-                "parts": int(counts[k]),
-                "pf": chances.cell(k),
-                "failures": expected.cell(k),
-            }
-            for k, (age, end) in enumerate(self._spans)
-        ]
-        rows.append({"age": "all", "parts": int(counts.sum()), "failures": expected.cell(-1)})
-        return Estimates(
-            rows, f"The failures expected among parts in service, by age in {period}s."
-        )
 
     def _plan(self, sample: Averaged) -> tuple[Estimates, list[str]]:
         """Plan on one sample and check on another, which then serves the next try."""

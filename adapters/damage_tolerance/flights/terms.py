@@ -16,6 +16,9 @@ from .settings import Update
 
 CONDITIONAL, LINCOLN, CUMULATIVE, FOUND = "conditional", "Lincoln", "cumulative", "found"
 
+IMPOSSIBLE = 1e-9
+"""The chance below which a part's record, or its being in service, is refused."""
+
 
 def spread(start: int, end: int, schedule: Schedule, points: int) -> list[int]:
     """About so many flights after `start`, evenly in each stretch between inspections."""
