@@ -1,11 +1,8 @@
-import re
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fracrel.errors import InputError
-from fracrel.reading.numbers import NUMBER, parse_number
+from fracrel.reading.numbers import as_number
 
 
 @settings(deadline=None, derandomize=True)
@@ -13,12 +10,11 @@ from fracrel.reading.numbers import NUMBER, parse_number
 def test_numbers_as_fortran_prints_them(value, letter):
     digits, power = f"{value:.17e}".split("e")
     text = digits + (letter if len(power) < 4 else "") + power
-    assert parse_number(re.search(NUMBER, f"K = {text} MPa")[0]) == value
+    assert as_number(text) == value
 
 
 @pytest.mark.parametrize(
     "text", ["", "nan", "inf", "1e999", "1_000", "1,5", "2-3", "10-100", "***"]
 )
 def test_what_is_not_a_number(text):
-    with pytest.raises(InputError):
-        parse_number(text)
+    assert as_number(text) is None
