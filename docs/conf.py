@@ -17,6 +17,7 @@ smartquotes = False  # Dashes and quotes in the text are often to be typed.
 highlight_language = "text"
 
 html_theme = "furo"
+html_static_path = html_css_files = ["site.css"]
 html_show_copyright = False
 html_copy_source = False
 
