@@ -108,6 +108,8 @@ class Sites(Adapter):
 
     def output_unit(self, output: str) -> str | None:
         name, _, own = output.rpartition(".")
+        if output == "life":
+            name = next(iter(self.sites))
         return self.sites[name].output_unit(own) if name in self.sites else None
 
     def describe(self) -> Mapping[str, str]:
