@@ -29,15 +29,17 @@ ANSWERS = {
 RESERVED = {"point", "label", "status", "message"}.union(*ANSWERS.values())
 
 
-def cells(answer: Run | Result | Search | Exception, taken: Sequence[str]) -> dict[str, Cell]:
-    """The answer's columns, beside those that are taken by the factors."""
+def cells(
+    answer: Run | Result | Search | Exception, taken: Sequence[str], doubts: Sequence[str]
+) -> dict[str, Cell]:
+    """The answer's columns, beside those taken by the factors. `doubts` are about the files."""
     if isinstance(answer, Pending):
         return {"status": WAITING, "message": "It needs runs that fracrel may not launch."}
     if isinstance(answer, Exception):
         kind = "" if isinstance(answer, FracrelError) else f"{type(answer).__name__}: "
         return {"status": ERROR, "message": f"{kind}{answer}"}
     if isinstance(answer, Run):
-        return _of_run(answer, taken)
+        return _of_run(answer, taken, doubts)
     row: dict[str, Cell] = {"calls": answer.calls, "new_calls": answer.new_calls}
     if isinstance(answer, Search):
         row |= _estimate("value", answer.value, answer.interval)
@@ -49,7 +51,8 @@ def cells(answer: Run | Result | Search | Exception, taken: Sequence[str]) -> di
         row |= {f"pf {label}": variant.pf for label, variant in answer.variants.items()}
         row |= {f"pf {name}": margin["pf"] for name, margin in answer.margins.items()}
         warnings = verdict(answer).warnings
-    return row | {"status": OK if answer.converged else UNCONVERGED, "message": "\n".join(warnings)}
+    message = "\n".join(dict.fromkeys([*warnings, *doubts]))
+    return row | {"status": OK if answer.converged else UNCONVERGED, "message": message}
 
 
 def output_column(name: str, taken: Sequence[str]) -> str:
@@ -63,7 +66,7 @@ def _estimate(name: str, value: float, interval: tuple[float, float]) -> dict[st
     return {name: _known(value), f"{name}_low": low, f"{name}_high": high}
 
 
-def _of_run(run: Run, taken: Sequence[str]) -> dict[str, Cell]:
+def _of_run(run: Run, taken: Sequence[str], doubts: Sequence[str]) -> dict[str, Cell]:
     g = run.outcome.g
     row: dict[str, Cell] = {"new_calls": int(run.new)}
     for name, value in run.outcome.outputs.items():
@@ -72,7 +75,7 @@ def _of_run(run: Run, taken: Sequence[str]) -> dict[str, Cell]:
     if isinstance(g, Crash):
         return row | {"status": CRASHED, "message": g.reason}
     row |= {"g": g if isinstance(g, float) else None, "failed": float(g) <= 0}
-    return row | {"status": OK, "message": "\n".join(run.outcome.warnings)}
+    return row | {"status": OK, "message": "\n".join([*run.outcome.warnings, *doubts])}
 
 
 def _known(value: float) -> float | None:

@@ -5,7 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
+from ..adapter import found_in
 from ..errors import FracrelError, InputError
+from ..reading.text import Contents
 from ..reading.validation import about
 from ..result import Step
 from ..result.wording import amount
@@ -93,6 +95,8 @@ class CampaignRunner:
         analyser = PointAnalyser(runner, self.base, retry_crashes, progress)
         analyser.batch = max(1, runner.workers // len(chains))
         due, breakdowns = time.monotonic(), 0
+        files = found_in([self.plan, self.base.setup.solver], Contents)
+        doubts = sorted({doubt for file in files for doubt in file.doubts})
 
         def analyse(point: int) -> PointAnswer:
             values, label = self._values(point), f"{self.base.title}: {self.label(point)}"
@@ -104,7 +108,7 @@ class CampaignRunner:
 
         def record(point: int, answer: PointAnswer | Exception) -> None:
             nonlocal due, breakdowns
-            self._rows[point] |= rows.cells(answer, self._names)
+            self._rows[point] |= rows.cells(answer, self._names, doubts)
             for name, unit in analyser.output_units.items():
                 self._answer_units[rows.output_column(name, self._names)] = unit
             if not isinstance(answer, Exception):

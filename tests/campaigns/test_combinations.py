@@ -74,3 +74,12 @@ def test_an_outage_costs_a_point_nothing():
     found = fr.campaign(g, inputs, vary={"k": [1.0, 2.0]}, method="form")
     assert [row["beta"] for row in found.rows] == pytest.approx([4, 3], 1e-4)
     assert [row["crashes"] for row in found.rows] == [0, 0]
+
+
+def test_a_doubt_about_the_list_of_points_is_in_the_table(tmp_path):
+    (tmp_path / "points.csv").write_bytes("name,k\nMüller,1\n".encode("cp1252"))
+    inputs = fr.Inputs({"r": fr.Normal(mean=5, std=1), "k": 1.0})
+    found = fr.campaign(
+        lambda r, k: r - k, inputs, file=tmp_path / "points.csv", analysis="deterministic"
+    )
+    assert "not UTF-8" in found.rows[0]["message"]
