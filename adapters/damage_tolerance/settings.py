@@ -58,7 +58,13 @@ class LifeSettings(CrackedPart):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        self.geometry.check(self.loading.reference, "loading")
+        reference = self.loading.reference
+        if reference is not self.loading and not set(reference.given) <= set(self.geometry.loads):
+            raise InputError(
+                "loading: this geometry has no load in the unit of the file; give the file as "
+                "multiples, with no unit, and the load that they multiply"
+            )
+        self.geometry.check(reference, "loading")
         for key in "static", "residual", "limit":
             if (load := getattr(self.loading, key)) is not None:
                 self.geometry.check(load, f"loading.{key}")

@@ -14,13 +14,14 @@ MEANINGS = {
     "°C": "degC", "°F": "degF", "µm": "um", "μm": "um", "lb": "lbf", "lbs": "lbf", "lbm": "lb",
     "pound": "lbf", "pounds": "lbf", "M": "m", "n": "N", "cyc": "cycle", "rev": "turn",
     "revs": "turn", "µε": "ppm", "με": "ppm", "microstrain": "ppm",
+    "psig": "psi", "barg": "bar",
     "Па": "Pa", "МПа": "MPa", "м": "m", "мм": "mm", "Н": "N", "кН": "kN",
 }  # fmt: skip
 # No structure is measured in millipascals or megametres, so these are read in any letter case.
 _COMMON = (
-    "Pa kPa MPa GPa psi ksi Msi bar mm cm um in inch inches mil mils ft kN kip kips lb lbs lbf "
-    "cycle cycles kcycles rev rpm Hz deg rad sec percent meter meters metre metres "
-    "millimeter millimeters millimetre millimetres micron microns"
+    "Pa kPa MPa GPa psi psig ksi Msi bar barg mm cm um in inch inches mil mils ft kg kN kip kips "
+    "lb lbs lbf cycle cycles kcycles rev rpm Hz deg rad sec percent "
+    "meter meters metre metres millimeter millimeters millimetre millimetres micron microns"
 )
 _ANY_CASE = {symbol.lower(): symbol for symbol in _COMMON.split()}
 # Angles and counts are pure numbers, but a turn or a cycle is 2π radians.

@@ -1,4 +1,6 @@
-"""Headings as `fit` and an inspection's table read them."""
+"""Tables as `fit`, an inspection and a study read them."""
+
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,7 +9,10 @@ from pytest import approx
 
 from fracrel.case import load_case
 from fracrel.errors import InputError
+from fracrel.reading.tables import read_table
+from fracrel.reading.text import Contents
 from fracrel_adapters.cli.measurements import read_measurements
+from fracrel_adapters.damage_tolerance import DamageTolerance
 from fracrel_adapters.damage_tolerance.inspections import TablePod
 
 
@@ -101,3 +106,25 @@ def test_what_was_doubtful_in_a_file_is_in_the_result_of_every_study(tmp_path):
     for _ in range(2):
         warnings = from_workbook(tmp_path, "Low").run(method="form").warnings
         assert sum("hidden or filtered" in warning for warning in warnings) == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "doubts"),
+    [("load,unit\n1,kN\n", 1), ("load [kN],unit\n1,kN\n", 0), ("load,unit\n1,Tail 4\n", 0)],
+)
+def test_a_column_of_units_is_not_dropped_in_silence(text, doubts):
+    file = Contents(Path("loads.csv"), text.encode())
+    read_table(file)
+    assert len(file.doubts) == doubts
+
+
+def test_a_file_in_a_unit_that_the_geometry_has_no_load_in(tmp_path):
+    (tmp_path / "blocks.csv").write_text("max [kN],min [kN],cycles\n10,0,5\n")
+    with pytest.raises(InputError, match="no load in the unit of the file"):
+        DamageTolerance(
+            target_life=1,
+            final_size=0.01,
+            geometry={"kind": "centre", "a": 0.001},
+            loading={"blocks": tmp_path / "blocks.csv"},
+            growth={"law": "paris", "c": 1e-11, "m": 3},
+        )

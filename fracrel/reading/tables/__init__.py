@@ -6,7 +6,7 @@ from ..text import Readable, read, read_text
 from .body import Body
 from .bulk import read_bulk
 from .header import SAMPLE
-from .headings import read_heading
+from .headings import COMMON_UNIT, read_heading
 from .layout import find_layout
 from .rows import split_rows
 from .separator import text_layout
@@ -36,12 +36,26 @@ def read_table(
         body, table = _parse(read_text(contents), name, expect, unfinished)
     for doubt in (*(f"{name}, {d}" for d in body.layout.doubts), *body.doubts.values()):
         contents.warn(doubt)
+    if unit := _unit_in_a_column(table):
+        contents.warn(
+            f"{name}: the unit '{unit}' is in a column of its own, so it was not used; "
+            f"put it in the heading of its numbers, as [{unit}]"
+        )
     return table
 
 
 def parse_table(text: str, name: str, expect: Collection[str] = ()) -> Table:
     """A table from a program's text; `name` is for messages."""
     return _parse(text, name, expect, unfinished=False)[1]
+
+
+def _unit_in_a_column(table: Table) -> str | None:
+    """The first cell under the heading "unit", if that is a unit and no heading has one."""
+    columns = range(len(table.names) if len(table) else 0)
+    if any(map(table.unit, columns)):
+        return None
+    cells = (table.texts(at)[0] for at in columns if table.word(at) in ("unit", "units"))
+    return next((cell for cell in cells if cell != "-" and COMMON_UNIT.fullmatch(cell)), None)
 
 
 def _parse(text: str, name: str, expect: Collection[str], unfinished: bool) -> tuple[Body, Table]:
