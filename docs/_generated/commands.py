@@ -1,5 +1,7 @@
 """Every command, with its arguments and options."""
 
+import textwrap
+
 from fracrel.cli import command_names, parser
 
 from .markdown import paragraphs, prose, table
@@ -7,6 +9,12 @@ from .markdown import paragraphs, prose, table
 
 def commands():
     return paragraphs(*map(_command, command_names()))
+
+
+def _wrapped(usage):
+    whole = " ".join(part.replace(" ", "\0") for part in usage)
+    lines = textwrap.fill(whole, 80, subsequent_indent="    ", break_on_hyphens=False)
+    return lines.replace("\0", " ")
 
 
 def _command(name):
@@ -23,6 +31,6 @@ def _command(name):
     return paragraphs(
         f"## fracrel {name}",
         prose(command.help),
-        f"```text\n{' '.join(usage)}\n```",
+        f"```text\n{_wrapped(usage)}\n```",
         table(["Argument", "Default", "Meaning"], rows) if rows else "",
     )

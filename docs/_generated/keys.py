@@ -1,6 +1,7 @@
 """Every key of a case file, from the schema that `fracrel schema` writes."""
 
 import json
+import re
 from functools import cache
 
 from fracrel import plugins
@@ -10,6 +11,7 @@ from .markdown import paragraphs, prose, table
 
 _TYPES = {"boolean": "true or false", "string": "text", "object": "table"}
 _RANGES = {"exclusiveMinimum": ">", "minimum": "≥", "exclusiveMaximum": "<", "maximum": "≤"}
+_MOST_CHOICES = 9  # more tables than this are not named in a cell
 _SOLVERS = ("solver", "guide")
 
 
@@ -25,14 +27,14 @@ def of_the_case():
         if key not in _SOLVERS and (names := list(dict.fromkeys(_named_in(setting)))):
             alone = len(names) == 1
             parts.append(f"{target(names[0]) if alone else ''}## `[{key}]`")
-            parts += [body(name) if alone else _section(name, _title(name)) for name in names]
+            parts += [body(name) if alone else _section(name) for name in names]
     return paragraphs(*parts)
 
 
 def of_the_solver():
     """Each adapter, and then the tables that their settings hold, under the setting's key."""
     adapters = [point.attr for point in own_adapters()]
-    parts = ["## Adapters", *(_section(name, _title(name)) for name in adapters)]
+    parts = ["## Adapters", *(_section(name) for name in adapters)]
     seen, waiting, groups = {*adapters, *geometries()}, [*adapters, *geometries()], {}
     while waiting:
         for key, setting in keys_of(waiting.pop(0)).items():
@@ -45,7 +47,7 @@ def of_the_solver():
         if len(names) == 1:
             parts += [f"{target(names[0])}## `{key}`", body(names[0])]
         else:
-            parts += [f"## `{key}`", *(_section(name, _title(name)) for name in names)]
+            parts += [f"## `{key}`", *(_section(name) for name in names)]
     return paragraphs(*parts)
 
 
@@ -96,8 +98,8 @@ def target(name):
     return f"(keys-{name})=\n"
 
 
-def _section(name, title):
-    return paragraphs(f"{target(name)}### {title}", body(name))
+def _section(name):
+    return paragraphs(f"{target(name)}### {_title(name)}", body(name))
 
 
 def _forms(name):
@@ -107,7 +109,7 @@ def _forms(name):
 
 def _title(name):
     title = _forms(name)[0].get("title")
-    return f"`{title}`" if title else name
+    return f"`{title}`" if title else re.sub(r"\B[A-Z]", r" \g<0>", name).capitalize()
 
 
 def _referred(setting):
@@ -142,6 +144,12 @@ def _takes(setting):
     if name := _referred(setting):
         choice = _forms(name)[0].get("title", "").partition(" = ")[2].partition(" or ")[0]
         return f"[{choice.strip(chr(34)) or 'table'}](#keys-{name})"
+    if (
+        len(tables := [name for each in setting.get("anyOf", ()) if (name := _referred(each))])
+        > _MOST_CHOICES
+    ):
+        key = _forms(tables[0])[0]["title"].partition(" = ")[0]
+        return f"[table with `{key}`](#keys-{tables[0]})"
     if "enum" in setting:
         words = ", ".join(f"`{json.dumps(value)}`" for value in setting["enum"])
     elif "anyOf" in setting:

@@ -4,7 +4,9 @@ import re
 
 
 def table(headings, rows):
-    lines = [headings, ["---"] * len(headings), *rows]
+    """Without any column that is empty."""
+    columns = [column for column in zip(headings, *rows, strict=True) if any(column[1:])]
+    lines = zip(*((heading, "---", *cells) for heading, *cells in columns), strict=True)
     return "\n".join("| " + " | ".join(c.replace("|", r"\|") for c in row) + " |" for row in lines)
 
 

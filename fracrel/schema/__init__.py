@@ -25,7 +25,7 @@ def case_schema() -> tuple[Schema, list[str]]:
     keys = {
         "title": (schemas.of(str), "The heading of the summary and the report."),
         "units": ({"enum": list(units.SYSTEMS)}, "The system of units of bare numbers."),
-        "variables": (variables(schemas), "Random inputs and constants, by name."),
+        "variables": (variables(schemas), 'Random inputs, and constants such as `"20 mm"`.'),
         "correlation": (correlation(schemas), "Pearson coefficients: `r.s = 0.7`, or a `matrix`."),
         "solver": (any_of(*adapters), "What gives G. Failure is G ≤ 0."),
         "guide": (
@@ -35,7 +35,7 @@ def case_schema() -> tuple[Schema, list[str]]:
         "method": (
             any_of({"enum": list(methods.NAMES)}, *named, {"type": "object", "maxProperties": 0})
             | {"default": "auto"},
-            "How pf is estimated.",
+            "How pf is estimated. A method's name alone will do.",
         ),
         "study": (schemas.of(StudyOptions), "Seed, tolerance, budget, crash policy and workers."),
         "curve": (schemas.of(Curve), "pf against cycles, or against another output."),

@@ -36,6 +36,8 @@ def pointed(document: Schema) -> Schema:
         rest = {key: value for key, value in part.items() if key != "x-when"}
         tests = [schemas.resolved(each).get("x-when") for each in part.get("anyOf", ())]
         checked = _checked(list(map(referred, rest.pop("anyOf"))), tests) if any(tests) else {}
+        if rest.get("additionalProperties") == {}:
+            del rest["additionalProperties"]
         if checked or "properties" in rest or rest.get("type") == "object":
             rest = _OPEN | rest
         return {key: rewritten(value) for key, value in rest.items()} | checked
