@@ -100,6 +100,11 @@ class Body:
             raise InputError(f"the deck has no node set {name}; {suggest(name, sets)}")
         return np.unique(self.rows(sets[name.upper()]))
 
+    @property
+    def element_numbers(self) -> Indices:
+        """Those of the cells, counted through their kinds."""
+        return np.concatenate([cells.numbers for cells in self.cells])
+
     @cached_property
     def in_plane_strain(self) -> bool:
         return self.cells[0].kind.startswith("CPE")

@@ -57,6 +57,12 @@ def in_force(analysis: Analysis) -> list[InForce]:
     return each[1:]
 
 
+def pressures_on(analysis: Analysis, element: int, face: int) -> list[float]:
+    """In each step, that on one face of an element. Faces count from 1."""
+    lines = (acting["*DLOAD"].get((element, f"P{face}"), ()) for acting in in_force(analysis))
+    return [sum(applied.value for applied in each) for each in lines]
+
+
 def carried_over(analysis: Analysis) -> dict[int, str]:
     """A sentence for each step in which an earlier step's load still acts."""
     found = {}

@@ -1,13 +1,14 @@
 """The base of the geometries that come from a deck: its keys, its units and its values."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Annotated, ClassVar, Self
+from typing import TYPE_CHECKING, Annotated, ClassVar, Self, TypeAlias
 
 import numpy as np
 from pydantic import Field, JsonValue, PrivateAttr
 
 from fracrel.errors import InputError, suggest
+from fracrel.reading.expressions import Formula
 from fracrel.reading.validation import about
 from fracrel.settings import File, Measured, NoEffect, Unit, Written
 from fracrel.units import factor
@@ -25,6 +26,8 @@ from .decks import Filled, PartDeck
 
 if TYPE_CHECKING:
     from fracrel.inputs import Inputs
+
+Where: TypeAlias = tuple[tuple[float, ...], ...]
 
 
 class FromDeck(Geometry):
@@ -70,20 +73,30 @@ class FromDeck(Geometry):
     def program(self) -> Program:
         return Program(self.ccx, self.timeout, None, self.accept_warnings)
 
-    def names(self) -> Collection[str]:
-        """The names that settings other than the deck use."""
+    def vectors(self) -> Sequence[Sequence[float | Formula]]:
+        """Those that place the crack, such as its mouth."""
         return ()
+
+    def vectors_at(self, x: Samples | Mapping[str, float]) -> Where:
+        """The same with their formulas worked out, at one point."""
+        known = self.known(x)
+        return tuple(
+            tuple(entry(known) if isinstance(entry, Formula) else entry for entry in vector)
+            for vector in self.vectors()
+        )
 
     def prepared(self, inputs: "Inputs") -> Self:
         """A copy that knows its variables, with its deck checked at their medians."""
         variables = [*inputs.names, *inputs.constants]
+        entries = (entry for vector in self.vectors() for entry in vector)
+        placing = {name for entry in entries if isinstance(entry, Formula) for name in entry.names}
         for name in self.values.keys() & set(variables):
             raise InputError(f"geometry.values: '{name}' is also a variable")
-        for name in sorted({*self.deck.needs, *self.names(), *self.units}):
+        for name in sorted({*self.deck.needs, *placing, *self.units}):
             if name not in (known := [*variables, *self.values]):
                 raise InputError(f"geometry: unknown name '{name}'; {suggest(name, known)}")
         ready = self.model_copy()
-        used = [name for name in variables if name in self.names() or self.deck.mentions(name)]
+        used = [name for name in variables if name in placing or self.deck.mentions(name)]
         ready._scales = {name: self._scale(name, inputs.units.get(name)) for name in used}
         ready._random = any(name in inputs.names for name in used)
         ready._medians = {name: np.asarray(value).item() for name, value in medians(inputs).items()}

@@ -26,7 +26,7 @@ def intensities(acting: Acting, name: str, radius: float | None) -> tuple[Array,
     ahead, is_half = _direction(mesh, tip, held, name)
     origin, axes = mesh.points[tip], axes_along(ahead)
     mesh = mesh.seen_from(origin, ahead)
-    numbers = np.concatenate([cells.numbers for cells in body.cells])
+    numbers = body.element_numbers
     sections = np.concatenate([cells.section for cells in body.cells])
     at_tip = mesh.edges[:, 0] == tip
     section = body.sections[own := sections[mesh.edge_cell[at_tip][0]]]

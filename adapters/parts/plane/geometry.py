@@ -21,7 +21,6 @@ from ...fracture.geometries.base import intensity
 from ...fracture.samples import count, one_sample
 from ..source import FromDeck
 from . import cautions, figures
-from .site import Pair
 from .solving import REVISION, Placed, Solved
 
 if TYPE_CHECKING:
@@ -82,9 +81,8 @@ class PlaneDeck(FromDeck):
             raise InputError("give reference or ligament_stress, not both")
         return self
 
-    def names(self) -> Collection[str]:
-        entries = (*self.mouth, *(self.direction or ()))
-        return {name for entry in entries if isinstance(entry, Formula) for name in entry.names}
+    def vectors(self) -> Sequence[Point]:
+        return [self.mouth, self.direction] if self.direction else [self.mouth]
 
     def standing(self) -> Self:
         standing = self.model_copy()
@@ -191,14 +189,10 @@ class PlaneDeck(FromDeck):
         return [dict(zip(self.loads, k * scale, strict=True)) for k in modes]
 
     def _placed(self, x: Samples | Mapping[str, float]) -> Placed:
-        def at(point: list[float | Formula]) -> Pair:
-            first, second = (e(self.known(x)) if isinstance(e, Formula) else e for e in point)
-            if not np.isfinite([first, second]).all():
-                raise InputError("a formula in mouth or direction gives no number")
-            return float(first), float(second)
-
-        direction = at(self.direction) if self.direction else None
-        return Placed(self.filled(x), at(self.mouth), direction, self.face_pressure)
+        if not np.isfinite(vectors := self.vectors_at(x)).all():
+            raise InputError("a formula in mouth or direction gives no number")
+        mouth, *given = ((float(first), float(second)) for first, second in vectors)
+        return Placed(self.filled(x), mouth, given[0] if given else None, self.face_pressure)
 
     def _solved(self, x: Samples, run_all: RunAll = _in_turn, whole: bool = False) -> Solved:
         """A crack that stands still in a random part needs only its own size, unless `whole`."""

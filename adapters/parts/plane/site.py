@@ -120,7 +120,7 @@ def _mesh(body: Body) -> tuple[PlaneMesh, Indices]:
     mesh, between = PlaneMesh.quadratic(body.points[:, :2], [cells.nodes for cells in body.cells])
     start, end = mesh.points[mesh.edges[:, :2].T] - mesh.points[mesh.edges[0, 0]]
     if (backward := mesh.by_cell(np.add, cross(start, end)) <= 0).any():
-        number = np.concatenate([cells.numbers for cells in body.cells])[backward][0]
+        number = body.element_numbers[backward][0]
         raise InputError(f"the nodes of element {number} must go round it anticlockwise")
     return boundary.rounded(mesh, len(body.points)), between
 

@@ -9,7 +9,7 @@ import numpy as np
 from fracrel.arrays import Array
 from fracrel.solver import RunAll
 
-from ...calculix.loads import carried_over, in_force
+from ...calculix.loads import carried_over, pressures_on
 from ..decks import Filled
 from ..stored import remembered
 from .site import Pair, Site, site_of
@@ -79,12 +79,8 @@ class Placed:
         """Each step's pressure on the surface there, as a fluid would bring it into the crack."""
         site = self.site
         body, cell = self.filled.body, site.mesh.edge_cell[site.edge]
-        element = int(np.concatenate([cells.numbers for cells in body.cells])[cell])
-        face = element, f"P{site.edge - site.mesh.first_edge[cell] + 1}"
-        pressures = [
-            sum(applied.value for applied in acting["*DLOAD"].get(face, ()))
-            for acting in in_force(body.analysis)
-        ]
+        face = site.edge - site.mesh.first_edge[cell] + 1
+        pressures = pressures_on(body.analysis, int(body.element_numbers[cell]), face)
         least = _PRESSED * np.abs(stress.tension[:, 0])
         return [p if p > floor else 0.0 for p, floor in zip(pressures, least, strict=True)]
 

@@ -1,6 +1,6 @@
 """A surface crack in the analyst's solid deck, which is solved once without it."""
 
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, Self, TypeAlias, cast
 
@@ -13,11 +13,11 @@ from fracrel.reading.validation import about
 from fracrel.solver import RunAll
 
 from ...calculix.body import Body
-from ...calculix.loads import carried_over, in_force
+from ...calculix.loads import carried_over, in_force, pressures_on
 from ...fracture.geometries import Samples
 from ...fracture.samples import one_sample
 from ..decks import Filled
-from ..source import FromDeck
+from ..source import FromDeck, Where
 from ..stored import remembered
 from .crack import SolidCrack
 
@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 
 Coordinate: TypeAlias = FiniteFloat | Formula
 Vector: TypeAlias = tuple[Coordinate, Coordinate, Coordinate]
-_Where: TypeAlias = tuple[tuple[float, ...], ...]
 
 _REVISION = 1  # Of what is stored for a part.
 
@@ -44,15 +43,14 @@ class SolidDeck(SolidCrack, FromDeck):
     normal: Vector
     """At right angles to the crack's plane."""
 
-    def names(self) -> Collection[str]:
-        entries = (*self.mouth, *self.direction, *self.normal)
-        return {name for entry in entries if isinstance(entry, Formula) for name in entry.names}
+    def vectors(self) -> Sequence[Vector]:
+        return self.mouth, self.direction, self.normal
 
     def prepared(self, inputs: "Inputs") -> Self:
         ready = super().prepared(inputs)
         ready._last, x = None, one_sample(ready._medians)
         with about("geometry"):
-            place, half_width = _placed(ready.filled(x), ready._where(x), self.width is None)
+            place, half_width = _placed(ready.filled(x), ready.vectors_at(x), self.width is None)
             ready._check_fit(x, place.thickness, half_width)
         return ready
 
@@ -67,7 +65,7 @@ class SolidDeck(SolidCrack, FromDeck):
         from .survey import survey
 
         x = one_sample(self._medians) if self.cheap else x
-        filled, where, measured = self.filled(x), self._where(x), self.width is None
+        filled, where, measured = self.filled(x), self.vectors_at(x), self.width is None
 
         def solve() -> "Survey":
             place, half_width = _placed(filled, where, measured)
@@ -80,16 +78,9 @@ class SolidDeck(SolidCrack, FromDeck):
         about = _REVISION, filled.digest, where, measured
         return cast("Survey", remembered("surface-crack", about, solve))
 
-    def _where(self, x: Samples) -> _Where:
-        known = self.known(x)
-        return tuple(
-            tuple(entry(known) if isinstance(entry, Formula) else entry for entry in vector)
-            for vector in (self.mouth, self.direction, self.normal)
-        )
-
 
 @lru_cache(maxsize=1)  # A case is bound several times over.
-def _placed(filled: Filled, where: _Where, measured: bool) -> tuple["Place", float]:
+def _placed(filled: Filled, where: Where, measured: bool) -> tuple["Place", float]:
     """The crack's place, and the wall's half-width if that is to be `measured`."""
     from .place import Place
 
@@ -106,6 +97,4 @@ def _pressures(body: Body, place: "Place") -> list[float]:
     """In each step, that on the face at the mouth."""
     skin, face = place.skin, place.face
     element = int(body.cells[skin.block[face]].numbers[skin.cell[face]])
-    key = element, f"P{skin.side[face] + 1}"
-    steps = in_force(body.analysis)
-    return [max(sum(line.value for line in step["*DLOAD"].get(key, ())), 0.0) for step in steps]
+    return [max(p, 0.0) for p in pressures_on(body.analysis, element, skin.side[face] + 1)]
