@@ -149,14 +149,14 @@ class TablePod(Inspection):
                 raise InputError("the sizes of a table must be constants")
             return np.array([size.value for size in self.sizes or ()]), np.array(self.probabilities)
         table = read_table(self.file, expect=(*_MEASURES, *_SIZES, *_PODS))
-        size = next((name for name in (self.measure, "a", *_SIZES) if name in table), "a")
-        if size not in table and (other := next((m for m in _MEASURES if m in table), None)):
+        size = table.first_of((self.measure, "a", *_SIZES), "a")
+        if size not in table and (other := table.first_of(_MEASURES, "")):
             raise InputError(f'{table.name}: its sizes are {other}, so set measure = "{other}"')
         if table.unit(size) is None:
             raise InputError(f'{table.name}: give the unit in the heading, as in "{size} [mm]"')
         if len(table) == 0:
             raise InputError(f"{table.name}: there are no rows under its header")
-        pod = next((name for name in _PODS if name in table), "POD")
+        pod = table.first_of(_PODS, "POD")
         return table.numbers(size, unit="m"), table.numbers(pod, unit="")
 
 

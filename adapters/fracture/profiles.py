@@ -172,7 +172,7 @@ def _filed(table: Table, column: int, stated: str | None, wanted: str) -> _Colum
         return _Column(table.numbers(column, wanted), True)
     with about(table.name):
         scale = units.factor(stated, wanted)
-        if own is not None and not np.isclose(units.factor(own, wanted), scale, 1e-9, 0):
+        if own is not None and not units.same_size(units.factor(own, wanted), scale):
             raise InputError(f"its heading says {own}, but the case says {stated}")
     return _Column(table.numbers(column) * scale, True)
 

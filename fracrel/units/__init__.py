@@ -7,7 +7,7 @@ from .quantities import split, ungrouped
 from .spelling import size_of
 from .symbols import ANGLES, MEANINGS, RADIAN, TURN
 
-__all__ = ["SYSTEMS", "check", "factor", "in_system", "split", "ungrouped"]
+__all__ = ["SYSTEMS", "check", "factor", "in_system", "same_size", "split", "ungrouped"]
 
 SYSTEMS = {
     "SI": ("m", "Pa"),
@@ -36,6 +36,11 @@ def factor(from_unit: str, to_unit: str) -> float:
         raise InputError(f"'{from_unit}' is not a multiple of '{to_unit}'; use one of them only")
     # Rounding makes every spelling of a unit give the same number, and so the same fingerprint.
     return float(f"{ratio.scale * _turning(from_unit, to_unit):.14e}")
+
+
+def same_size(one: float, other: float) -> bool:
+    """Whether two of `factor`'s answers differ only by rounding, as two spellings of a unit do."""
+    return math.isclose(one, other, rel_tol=1e-9)
 
 
 def _turning(from_unit: str, to_unit: str) -> float:

@@ -129,7 +129,7 @@ class TableGeometry(OwnGeometry):
             if not stated:
                 raise InputError("give its unit in its heading, or as k_unit")
             scales = [units.factor(unit, "MPa*m^0.5") for unit in stated]
-            if not np.isclose(scales[0], scales[-1], 1e-9, 0):
+            if not units.same_size(scales[0], scales[-1]):
                 raise InputError(f"its heading says {stated[0]}, but k_unit says {stated[1]}")
         return np.asarray(table.numbers(name) * scales[0] / np.sqrt(depths))
 

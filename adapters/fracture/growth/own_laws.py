@@ -103,8 +103,8 @@ class TableLaw(StatedUnits):
             raise InputError(f"{table.name} has a header, but no rows")
         curves: dict[float | None, Array]
         if self.ratios is None:
-            points = self._points(table, _named(table, _RANGES), _named(table, _RATES))
-            ratio = _named(table, _RATIOS)
+            dk, rate, ratio = (table.first_of(n, n[0]) for n in (_RANGES, _RATES, _RATIOS))
+            points = self._points(table, dk, rate)
             r = table.numbers(ratio, "") if ratio in table else None
             curves = {None: points} if r is None else {v: points[r == v] for v in np.unique(r)}
         elif len(set(self.ratios)) == len(self.ratios) == table.width - 1:
@@ -143,7 +143,7 @@ class TableLaw(StatedUnits):
         if heading is None and unit == _UNSTATED:
             raise InputError(f'{key} is missing; give a unit such as "{_UNITS[key]}"')
         scale = unit.scale if heading is None else units.factor(heading, _UNITS[key])
-        if key in self.model_fields_set and not np.isclose(scale, unit.scale, 1e-9, 0):
+        if key in self.model_fields_set and not units.same_size(scale, unit.scale):
             raise InputError(f"a heading says {heading}, but {key} says {unit.text}")
         return scale
 
@@ -172,10 +172,6 @@ class FunctionLaw(StatedUnits):
 
     def fracture(self, x: Samples) -> Real | None:
         return None if self.kc is None else self.kc(x)
-
-
-def _named(table: Table, names: tuple[str, ...]) -> str:
-    return next((name for name in names if name in table), names[0])
 
 
 def _rising(points: Array) -> Array:

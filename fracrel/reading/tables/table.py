@@ -1,7 +1,7 @@
 """A table's columns: their names, their units and their numbers."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -59,6 +59,10 @@ class Table:
 
     def __contains__(self, name: str) -> bool:
         return bool(self._matches(name))
+
+    def first_of(self, names: Iterable[str], otherwise: str) -> str:
+        """The first of a column's possible names that the table has."""
+        return next((name for name in names if name in self), otherwise)
 
     def unit(self, column: str | int) -> str | None:
         """The unit in a heading such as "a [mm]", in a row of units, or in all of the cells."""
