@@ -1,12 +1,8 @@
 """What an adapter's settings are made of: numbers with units, variables, files and tables."""
 
-import hashlib
-import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeAlias, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
@@ -15,11 +11,12 @@ from pydantic_core import core_schema
 
 from .. import units
 from ..errors import InputError, quoted, suggest
-from ..reading.text import Contents, read, read_text
 from ..reading.validation import Source, explain, keys_of, known_keys
 from ..solver.functions import Function as Function
 from ..solver.functions.own_modules import OURS
 from ..solver.units import system_unit
+from .files import File as File
+from .files import Folder as Folder
 
 if TYPE_CHECKING:
     from ..inputs import Inputs
@@ -230,45 +227,6 @@ class Unit:
         return repr(self.scale)
 
 
-class File(Contents):
-    """A file beside the case file. It is read once, and its contents go to the workers."""
-
-    @property
-    def name(self) -> str:
-        return self.path.name + (f":{self.sheet}" if self.sheet else "")
-
-    @property
-    def text(self) -> str:
-        return read_text(self)
-
-    @cached_property
-    def _digest(self) -> str:
-        return hashlib.sha256(self.data + (self.sheet or "").encode()).hexdigest()
-
-    def fingerprint(self) -> str:
-        return self._digest
-
-    @classmethod
-    def __get_pydantic_core_schema__(cls, *_: object) -> core_schema.CoreSchema:
-        def file(given: object, info: core_schema.ValidationInfo) -> File:
-            if isinstance(given, File):
-                return given
-            if not isinstance(given, str | os.PathLike):
-                raise InputError("expected a file's name, in quotes")
-            path = info.context.find(str(given)) if info.context else Path(given)
-            contents = read(path)
-            return cls(contents.path.absolute(), contents.data, contents.sheet)
-
-        return core_schema.with_info_plain_validator_function(file)
-
-
-def _beside_the_case(given: object, info: core_schema.ValidationInfo) -> object:
-    if isinstance(given, str | os.PathLike):
-        return (info.context or Source()).find(str(given)).absolute()
-    return given
-
-
-Folder: TypeAlias = Annotated[Path, BeforeValidator(_beside_the_case)]
 Length: TypeAlias = Annotated[Setting, Measured("m")]
 Stress: TypeAlias = Annotated[Setting, Measured("MPa")]
 Toughness: TypeAlias = Annotated[Setting, Measured("MPa*m^0.5")]
