@@ -31,6 +31,8 @@ _MOST_LOADED = 2000
 _FORCE = 1e-6  # Small, so that any material stays linear.
 # A spring's force comes from a difference of lengths, so a smaller share of the model is rounding.
 _LEAST_MOTION = 1e-10
+_STILL = 1e-3  # Of the largest motion: a node that moves less is as good as supported.
+_WORK_ERROR, _FORCE_ERROR = 0.05, 1e-3  # As shares. A loose model resists next to nothing.
 _NONLINEAR = ("*PLASTIC", "*CYCLICHARDENING", "*CREEP", "*INITIALCONDITIONS")
 _STATIC = ("*STATIC", "*VISCO", "*BUCKLE", "*COUPLEDTEMPERATURE-DISPLACEMENT")
 # CalculiX loads an axisymmetric model by the whole ring, but reports forces on two degrees of it,
@@ -114,10 +116,11 @@ def _balanced(moved: Array, applied: Array, resisted: Array) -> bool:
     where unlike elements meet are not whole.
     """
     work = (moved * applied).sum()
-    if abs((moved * resisted).sum() - work) <= 0.05 * work:
+    if abs((moved * resisted).sum() - work) <= _WORK_ERROR * work:
         return True
-    moving = (np.abs(moved) > 1e-3 * np.abs(moved).max()) & (applied != 0)
-    return bool(moving.any() and np.median(np.abs(resisted[moving] / applied[moving] - 1)) < 1e-3)
+    moving = (np.abs(moved) > _STILL * np.abs(moved).max()) & (applied != 0)
+    misses = np.abs(resisted[moving] / applied[moving] - 1)
+    return bool(moving.any() and np.median(misses) < _FORCE_ERROR)
 
 
 def _supports(model: list[Card], each: list[list[Card]]) -> list[list[str]]:

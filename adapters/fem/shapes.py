@@ -25,6 +25,8 @@ _FAMILIES: dict[tuple[int, int], tuple[Sequence[Sequence[float]], str]] = {
     (3, 8): ([(*p, z) for z in (-1, 1) for p in _SQUARE], "01 12 23 30 45 56 67 74 04 15 26 37"),
 }
 _NEWTON_STEPS = 8
+_LOST = 1e-4  # Of a cell's size: a greater miss means that Newton's steps have not converged.
+_INSIDE = 1e-6  # Of a cell: a point no further out than this needs no better one.
 _CANDIDATES = (8, 64, 512)  # Long, thin cells may hold a point that is nearer many others' centres.
 
 
@@ -64,7 +66,7 @@ class Shape:
             jacobian = corners.transpose(0, 2, 1) @ self.slopes(at)
             jacobian[np.linalg.det(jacobian) == 0] = np.eye(at.shape[1])
             at = np.clip(at + np.linalg.solve(jacobian, miss[..., None])[..., 0], -2, 2)
-        lost = np.abs(miss).max(axis=1) > 1e-4 * np.ptp(corners, axis=1).max(axis=1)
+        lost = np.abs(miss).max(axis=1) > _LOST * np.ptp(corners, axis=1).max(axis=1)
         return at, np.where(lost, np.inf, self.beyond(at))
 
 
@@ -97,7 +99,7 @@ def locate(
         first = 0
         for block, tree in zip(blocks, trees, strict=True):
             # The widest search is for the targets that no cell has come near.
-            left = np.flatnonzero(cells < 0 if count == _CANDIDATES[-1] else best > 1e-6)
+            left = np.flatnonzero(cells < 0 if count == _CANDIDATES[-1] else best > _INSIDE)
             shape, tried = shape_of(points.shape[1], block.shape[1]), min(count, len(block))
             near = tree.query(targets[left], range(1, tried + 1))[1].ravel()
             whose = left.repeat(tried)

@@ -19,6 +19,7 @@ _CERTAIN = 50.0  # a hazard that no part survives
 _RAREST = 10.0  # the score of the highest peak that counts: once in 1e23 flights
 _HIGHEST = 1000.0  # and its most over the usual peak, where the tail is heavy
 _CLOSE = 5e-5  # in the strength, which is about 0.1% in the hazard
+_STRAGGLERS = 0.3  # once so small a share is unsettled, it is cheaper to go on with those alone
 _ROUNDS, _STEPS = 8, 10
 
 
@@ -84,6 +85,6 @@ def _narrowed(
         other, f_other = np.where(same, other, latest), np.where(same, f_other / 2, f_latest)
         latest, f_latest = trial, f_trial
         unsettled = (np.abs(f_trial) > _CLOSE) & (np.abs(latest - other) > _CLOSE * latest)
-        if unsettled.mean() < 0.3:
+        if unsettled.mean() < _STRAGGLERS:
             break
     return latest, np.array([other, latest]), np.array([f_other, f_latest]), unsettled

@@ -201,10 +201,9 @@ class Zones(Adapter):
         for name, model in self.geometries.items():
             own = dict(model.describe())
             del own["limit state"]
-            for key in [
-                key for key in ("geometry", "reference stress") if key in own and _place(name)
-            ]:
-                own[f"{name}: {key}"] = own.pop(key)
+            for key in "geometry", "reference stress":
+                if key in own and _place(name):
+                    own[f"{name}: {key}"] = own.pop(key)
             described |= own
         return described
 

@@ -13,7 +13,8 @@ from .place import Place
 COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "zx")
 _TENSOR = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
 
-_ROWS = 121  # Of the stress along the depth, crowded towards the mouth.
+_ROWS = 121  # Of the stress along the depth.
+_CROWDING = 2.5  # The power that crowds them towards the mouth, where small cracks are.
 _NOTABLE = 0.1  # The share of the opening stress at which shear, or a rise beside the mouth, tells.
 _BENT = 0.15  # The stress's second difference over two elements; at a hole, 0.25 is 2% in K.
 _STEEP = 0.1  # Its change across one linear element, which loses half of that at the surface.
@@ -41,7 +42,7 @@ class Survey(TypedDict):
 
 def survey(place: Place, fields: Array, half_width: float, blurred: bool = False) -> Survey:
     """`fields` is (load, node, component), and is `blurred` if it had one value in each cell."""
-    depths = place.thickness * np.linspace(0, 1, _ROWS) ** 2.5
+    depths = place.thickness * np.linspace(0, 1, _ROWS) ** _CROWDING
     reach = min(half_width, 4 * place.thickness) * np.geomspace(1e-3, 0.99, 30)
     beside = place.surface(np.r_[reach, -reach])
     targets = np.vstack([np.outer(place.start + depths, (0, 1, 0)), beside])

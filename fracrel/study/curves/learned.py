@@ -16,6 +16,7 @@ from .readings import Readings
 _LEVELS = 8
 _TRIES = 8
 _MOST_EARLIER = 200
+_APART = 0.2  # in normal scores: the slope between nearer points is mostly their error
 
 
 class _AtLevel:
@@ -175,8 +176,9 @@ class LearnedCurve:
         known = [(float(self._height(point.level)), _score(point.pf)) for point in sound]
         (height, score), *others = *known, (middle, 0.0)
         for other, other_score in others:
-            if abs(other_score - score) > 0.2 and (other - height) * (other_score - score) > 0:
-                slope = (other - height) / (other_score - score)
+            apart = other_score - score
+            if abs(apart) > _APART and (other - height) * apart > 0:
+                slope = (other - height) / apart
                 break
         aim = height + slope * (goal - score)
         # Stay short of any level that was too far out to estimate.
