@@ -21,7 +21,10 @@ FIGURES = {
     ),
     "fastener-hole": (
         "stored('hole.study')",
-        {"fastener-hole-curve": "Failure probability against life"},
+        {
+            "fastener-hole-sketch": 'The geometry "hole-corner"',
+            "fastener-hole-curve": "Failure probability against life",
+        },
     ),
     "own-deck": (
         "stored('rotating-disk.study')",
