@@ -14,7 +14,9 @@ from ..surrogates.boundary.guided import Guided, Surrogate
 from ..surrogates.boundary.outline import Outline, has_outline
 
 _SEARCH_CALLS, _LEVEL = 4000, 150  # of the guide, and of those on each level of the search
-_NEAR, _STRETCH = 600, (0.75, 1.35)  # more about its failures, as the solver's may lie off them
+# Then rounds of calls about its failures, stretched and scattered since the solver's lie off them.
+_ROUNDS, _NEAR, _STRETCH, _SCATTER = 6, 100, (0.7, 1.3), 0.3
+_NEAREST = 8  # failures that the rounds start from, if the search gave no sample
 _SEEDS = 4  # of its failure regions are tried at once
 _OF_DESIGN = 2  # runs of the usual first design, the medians among them, to test the guide by
 _ONWARD = (1.15, 1.35, 1.6)  # factors on the likeliest, until the solver has failed
@@ -49,15 +51,26 @@ class Survey:
 
         rng, d = self._rng, self._coordinates.dimension
         found = rare_event(height, d, rng, max_calls=_SEARCH_CALLS, tolerance=0.2, size=_LEVEL)
-        if found.failures is None:
+        for _ in range(_ROUNDS):
+            # A search cut short, as by a guide that gives only signs, may still have met failures.
+            points = found.failures.points if found.failures else self._nearest_failures()
+            if not len(points):
+                return
+            near = rng.choice(points, _NEAR) * rng.uniform(*_STRETCH, (_NEAR, 1))
+            height(near + _SCATTER * rng.standard_normal(near.shape))
+        if not has_outline(self._column(None)) or found.pf == 1:
             return
-        near = rng.choice(found.failures.points, _NEAR) * rng.uniform(*_STRETCH, (_NEAR, 1))
-        height(near + 0.3 * rng.standard_normal(near.shape))
-        if has_outline(self._column(None)) and found.pf < 1:
-            estimate = Estimate(found.pf, found.interval, False)
-            regions = find_regions(estimate, found.failures)
-            self.seeds = np.array([region.point for region in regions[:_SEEDS]])
-            self._onward = [factor * self.seeds[:1] for factor in _ONWARD if self.seeds[0].any()]
+        regions = find_regions(Estimate(found.pf, found.interval, False), found.failures)
+        self.seeds = np.array([region.point for region in regions[:_SEEDS]] or points[:1])
+        self._onward = [factor * self.seeds[:1] for factor in _ONWARD if self.seeds[0].any()]
+
+    def _nearest_failures(self) -> Array:
+        failed = self._points[self._column(None) <= 0]
+        return np.asarray(failed[np.argsort(np.linalg.norm(failed, axis=1))[:_NEAREST]])
+
+    @property
+    def _points(self) -> Array:
+        return np.vstack([u for u, _ in self._runs])
 
     @property
     def _names(self) -> list[str | None]:
@@ -68,8 +81,8 @@ class Survey:
 
     def _outline(self, name: str | None) -> Outline:
         if name not in self._outlines:
-            u = np.vstack([u for u, _ in self._runs])
-            self._outlines[name] = Outline(self._coordinates, u, self._column(name), self._rng)
+            g = self._column(name)
+            self._outlines[name] = Outline(self._coordinates, self._points, g, self._rng)
         return self._outlines[name]
 
     def belief(self, name: str | None) -> Belief:
