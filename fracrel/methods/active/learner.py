@@ -36,6 +36,7 @@ _PAUSE = 1.04  # the runs grow by this factor between closer looks, which are de
 
 # Effort: undecided points and limit states from each member, in a step and in a closer look.
 _STEP, _CLOSER = (110, 160), (300, 500)
+_MOST_UNDECIDED = 420  # memory goes as its square
 _GUIDED = 2.0  # times as many points beside a guide
 _FIRST_LOOK = 0.009  # sampling finer than this waits until the surrogate is known to be enough
 _STRIDE = 1.5  # standard deviations by which the next run may go beyond the farthest so far
@@ -141,7 +142,8 @@ class Learner:
         floor = max(SMALLEST, float(ndtr(-np.linalg.norm(self._u, axis=1).max() - _STRIDE)))
         sampler, (size, draws) = self._sampler, _CLOSER if error else _STEP
         # Errors that differ from point to point cancel in pf, which only a larger sample shows.
-        size = int(size * max(1.0, self._problem.dimension / MANY, _GUIDED * self._survey.followed))
+        growth = max(1.0, self._problem.dimension / MANY, _GUIDED * self._survey.followed)
+        size = min(int(size * growth), _MOST_UNDECIDED)
         population = sampler.refined(floor, error, wariness) if error else sampler.next(floor)
         undecided = Undecided(self._belief, population, size, self._rng)
         self._found = pf_range(undecided, draws, self._rng)

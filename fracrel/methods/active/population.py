@@ -12,6 +12,7 @@ from ..interface import Failures
 from ..sampling.sampled import thin
 from ..sampling.subset import first_level, next_level, next_threshold
 from ..surrogates.boundary import Belief
+from ..surrogates.boundary.coordinates import MANY
 from ..surrogates.kernels import squared_distances
 from .proposal import Proposal
 
@@ -26,7 +27,7 @@ _BISECTIONS = 8
 # A step's population.
 _SIZE = (800, 50)  # points, and more for each input
 _ERROR, _MOST_GROWTH = 0.07, 3.0  # it grows by up to this factor to sample pf this well
-_COMPONENTS = 8  # of its proposal
+_COMPONENTS, _PER_MODE = 8, 2  # of its proposal: at least, and for each named margin
 _SEARCH_EVERY = 10  # steps, between searches for regions that the proposal has lost
 _DEGENERATE = 0.03  # or at once, if no more than this share of the points counts
 
@@ -136,9 +137,9 @@ class Sampler:
         due = self._turn % _SEARCH_EVERY == 0
         if search or due or population.effective_size < _DEGENERATE * size:
             found = descend(self._belief, self._dimension, floor, self._rng)
-            self._follow([population, found], _COMPONENTS)
+            self._follow([population, found])
             population = self._draw(size, floor)
-        self._follow([population], _COMPONENTS)
+        self._follow([population])
         self._turn += 1
         if population.pf:
             # A scattered or thin failure region needs more points for the same precision.
@@ -149,9 +150,10 @@ class Sampler:
         """A population whose pf has about this relative standard error."""
         population = self.next(floor, search=True)
         population = self._draw(_PILOT * len(population.weights), floor, wariness)
-        self._follow([population], 2 * _COMPONENTS)
+        self._follow([population], fineness=2)
         parts = [self._draw(len(population.weights), floor, wariness)]
-        wanted = min(len(population.weights) * (parts[0].error / error) ** 2, _MOST)
+        most = _MOST * min(1.0, MANY / self._dimension)
+        wanted = min(len(population.weights) * (parts[0].error / error) ** 2, most)
         drawn = len(population.weights)
         while drawn < wanted:
             parts.append(self._draw(int(min(wanted - drawn + _SPARE, _CHUNK)), floor, wariness))
@@ -170,7 +172,8 @@ class Sampler:
             points, ratios / size, self._belief.scores(points, wariness), floor, wariness
         )
 
-    def _follow(self, found: list[Population], components: int) -> None:
+    def _follow(self, found: list[Population], fineness: int = 1) -> None:
+        components = fineness * max(_COMPONENTS, _PER_MODE * self._belief.modes)
         interest = np.concatenate([each.interest / (each.interest.sum() or 1.0) for each in found])
         if interest.any():
             points = np.vstack([each.points for each in found])

@@ -128,9 +128,11 @@ class Probes:
         distance = max(-float(ndtri(hidden)), 1.0)
         # Where G has been hard to learn, more may hide.
         worth = _WORTH / max(1.0, hardness**2)
+        if (d := len(self._mixing)) > MANY:  # Many inputs are hard by their number alone.
+            worth, hardness = _WORTH * d / MANY, 0.0
         # Inputs are given because they matter. If G shows no trace of some, their mode may hide.
         idle = self._idle(safe)
-        telling = idle.any() and len(idle) <= MANY  # Of many inputs, most are expected to be idle.
+        telling = idle.any() and d <= MANY  # Of many inputs, most are expected to be idle.
         least = min(worth, _WORTH_BRANCHED) if branched or telling else worth
         searches = [(_half_space, self._directions, max(least, _WORTH_LEAST))]
         if idle.any():

@@ -43,6 +43,9 @@ class Belief(ABC):
     in unlike units can be compared.
     """
 
+    modes = 1
+    """How many failure regions it is known to be able to have."""
+
     @abstractmethod
     def fit(self, u: Array, g: Array, thorough: bool = False) -> None:
         """Take in all the runs, which extend those of the last fit. NaN says nothing of G."""

@@ -35,6 +35,7 @@ _RECENT = 4  # runs beyond one for each input, at which the cliff is measured
 _DEEP = (1.3, 4.0)  # ratios of distances, to the other side's nearest run over its own
 _SURER = 3.0  # how fast a score grows with that depth
 _LEANING = (0.5, 2.5)  # scores over which it does so: a point in real doubt stays in doubt
+_GUIDE_SLACK, _GUIDE_SURER = 0.3, 8.0  # likewise, in and for each standard deviation of an outline
 
 
 def _pooled(scores: Array) -> Array:
@@ -174,6 +175,10 @@ class Ensemble(Belief):
             ratio = np.sqrt(to_failed / to_safe)
             depth = np.where(scores > 0, ratio, 1 / ratio).clip(*_DEEP) - _DEEP[0]
             scores *= 1 + _SURER * depth * (np.abs(scores).clip(*_LEANING) - _LEANING[0])
+        if self._signs and failed.any() and (outline := self._coordinates.outline) is not None:
+            # So it would the ground that a guide has safer than any run that failed.
+            beyond = outline(u) - outline(self._u)[failed].max() - _GUIDE_SLACK
+            scores += _GUIDE_SURER * np.maximum(beyond, 0.0) * scores.clip(0.0, 1.0)
         return scores / wariness
 
     def outlook(self, u: Array, wariness: float = 1.0) -> Outlook:

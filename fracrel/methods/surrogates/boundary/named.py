@@ -101,6 +101,7 @@ class Named(System):
                 self._tests = joined_tests([self._tests, part.traits().tests])
             self.parts.append(part)
         self.by_name = dict(zip(rule.names, self.parts, strict=False))
+        self.modes = len(self._learned)
         if None in self._learned:
             self.rule = lambda margins: np.minimum(rule(margins[:-1]), margins[-1])
         else:
