@@ -143,7 +143,7 @@ def run_study(
             "variant": variant,
             "versions": versions(),
         }
-        model = None if guide is None else guide_job(guide, job)
+        model = None if guide is None else guide_job(runner.held(guide), job)
         if model is not None:
             description["guide"] = model.fingerprint
         if retry_crashes:

@@ -188,15 +188,14 @@ class Evaluator:
         return u
 
     def _joined(self, u: Array, runs: Sequence[Outcome]) -> Array:
-        """G as a method sees it. Margins are scaled by their slopes, which one run cannot show."""
-        if self._combiner.unscaled and len(u) == 1 and self.remaining > self.dimension:
+        """G for a method. Margins are scaled by their slopes, which the medians cannot show."""
+        if self._combiner.unscaled and len(u) == 1 and not u.any() and self.remaining > u.size:
             steps, more = self._stored(self._charge(u + np.eye(self.dimension)))
             self._combiner.of_runs(np.vstack([u, steps]), [*runs, *more])
         g = self._combiner.of_runs(u, runs)
         return np.where(np.isnan(g), -np.inf, g)
 
-    def _count(self, u: Array, outcome: Outcome, bulk: bool = False) -> None:
-        self.tally.add(u, outcome, bulk)
+    def _note_margins(self, u: Array, outcome: Outcome) -> None:
         self._combiner.check(outcome.rule, isinstance(outcome.g, float))
         if outcome.rule is not None and len(self._with_margins) < _MOST_REMEMBERED:
             self._with_margins[u.tobytes()] = outcome
@@ -228,7 +227,8 @@ class Evaluator:
             if run.id not in self._where:
                 self._where[run.id] = row
                 self.journal.used.append(run.id)
-                self._count(row, run.outcome)
+                self.tally.add(row, run.outcome)
+            self._note_margins(row, run.outcome)
         if chosen and self.medians is None:
             self.medians = runs[0]
         g = np.array([run.outcome.number for run in runs])
@@ -260,7 +260,8 @@ class Evaluator:
 
         self.runner.execute([(self.job, x) for x in points], keep, ended)
         for index, row in enumerate(u):
-            self._count(row, outcomes[index], bulk=True)
+            self.tally.add(row, outcomes[index], bulk=True)
+            self._note_margins(row, outcomes[index])
         return self._combiner.of_runs(u, [outcomes[index] for index in range(len(u))])
 
     def _vectorised(self, u: Array) -> Array:

@@ -76,7 +76,7 @@ class Guide:
             ]
         if not self.calls or (guidance is not None and guidance.used):
             return []
-        why = "did not agree with the solver" if guidance else "showed no way to failure"
+        why = "did not follow the solver's values" if guidance else "showed no way to failure"
         trouble = f" It crashed: {self._trouble.splitlines()[0]}" if self._trouble else ""
         return [f"The guide {why}, so it was no help. The answer does not rest on it.{trouble}"]
 

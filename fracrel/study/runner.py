@@ -107,14 +107,18 @@ class Runner:
 
     def prepare(self, solver: Solver | Callable[..., Any], inputs: "Inputs") -> Job:
         """Check a solver or a plain function against its inputs."""
-        if not isinstance(solver, Solver | type):
-            solver = self._functions.setdefault(id(solver), Plain(solver))
-        job = prepare(solver, inputs, self.store.folder, self._stop)
+        job = prepare(self.held(solver), inputs, self.store.folder, self._stop)
         set_up(job, self._connect if self._launch else None, self._stop)
         shelf = self.shelf(job)  # The fingerprint is taken before any run.
         if self._rerun_old and job.reading:
             self.store.retry_read_before(shelf, job.reading)
         return job
+
+    def held(self, solver: Any) -> Any:
+        """A plain function as a solver that keeps one fingerprint; anything else as it is."""
+        if isinstance(solver, Solver | type) or not callable(solver):
+            return solver
+        return self._functions.setdefault(id(solver), Plain(solver))
 
     def launches(self, job: Job) -> bool:
         """Whether a missing run is made, rather than raised as `Pending`."""

@@ -216,7 +216,9 @@ class Learner:
             failures,
             surrogate=self._belief.mean,
             noise=self._traits.noise,
-            margins=each_margin(self._belief, self._u, pf, unseen, tolerance, self._rng),
+            margins=each_margin(
+                self._belief, self._checks.visits, self._problem, pf, unseen, self._rng
+            ),
             guidance=self._survey.guidance(failures),
         )
         share = self._crashes.share(population)

@@ -20,6 +20,7 @@ _SAMPLING = (0.2, 0.01)  # the standard error, as a share of the tolerance, and 
 _SIZE, _DRAWS = 150, 200
 # No run was chosen for one margin's own sake, so its fit is trusted less than the part's.
 _WARINESS, _ALLOWANCE = 1.5, 0.08
+_FROM_AFAR = 0.3  # the allowance for a margin with no runs made on its own boundary
 _NEXT_TO_NOTHING = 0.01  # of the part's pf: a margin that never failed is bounded no lower
 _MOST_RUNS = 120  # from another method, to fit one margin to
 
@@ -38,34 +39,43 @@ class Visits:
 
     def count(self, u: Array) -> None:
         """Count runs on the boundary towards the margins that decide there."""
-        if len(self._belief.parts) > 1 and len(u):
+        if self._belief.by_name and len(u):
             self._counts.update(self._belief.deciding(u).tolist())
+
+    def enough(self, part: int) -> bool:
+        return self._counts[part] >= _VISITS
 
     def due(self, population: Population) -> Array:
         """A boundary point of each margin that matters and has had too few."""
-        if len(self._belief.parts) == 1:
+        if not self._belief.by_name:
             return population.points[:0]
         points = population.on_boundary(self._belief, _CHOICE, self._rng)
         deciding = self._belief.deciding(points)
         parts, first, counts = np.unique(deciding, return_index=True, return_counts=True)
-        few = np.array([self._counts[part] < _VISITS for part in parts.tolist()], bool)
+        few = np.array([not self.enough(part) for part in parts.tolist()], bool)
         matters = counts > _MATTERS * self._tolerance * len(points)
         return np.asarray(points[first[few & matters]])
 
 
 def each_margin(
-    belief: Named, u: Array, pf: float, unseen: float, tolerance: float, rng: np.random.Generator
+    belief: Named,
+    visits: Visits,
+    problem: Problem,
+    pf: float,
+    unseen: float,
+    rng: np.random.Generator,
 ) -> dict[str, Estimate]:
     """`pf` is the part's, and `unseen` the most that a region may hold which no run has met."""
     found = {}
-    for (name, part), g in zip(belief.by_name.items(), belief.table, strict=False):
-        failed = bool((g <= 0).any())
+    for index, (name, part) in enumerate(belief.by_name.items()):
+        failed = bool((belief.table[index] <= 0).any())
         if isinstance(part, OneSign):
             interval = (1 - unseen, 1.0) if failed else (0.0, unseen)
             found[name] = Estimate(interval[1], interval, False)
         else:
             least = 0.0 if failed else _NEXT_TO_NOTHING * pf
-            found[name] = _own(part, u.shape[1], least, tolerance, rng)
+            allowance = _ALLOWANCE if visits.enough(index) else _FROM_AFAR
+            found[name] = _own(part, problem, least, allowance, rng)
     return found
 
 
@@ -81,21 +91,21 @@ def from_runs(problem: Problem, u: Array, rng: np.random.Generator) -> dict[str,
             continue
         part = margin(coordinates, rng)
         part.fit(u[rows], g[rows], thorough=True)
-        found[name] = _own(part, problem.dimension, SMALLEST, problem.tolerance, rng)
+        found[name] = _own(part, problem, SMALLEST, _FROM_AFAR, rng)
     return found
 
 
 def _own(
-    part: Belief, dimension: int, least: float, tolerance: float, rng: np.random.Generator
+    part: Belief, problem: Problem, least: float, allowance: float, rng: np.random.Generator
 ) -> Estimate:
     """Below `least`, only a bound is given."""
-    sampler = Sampler(part, dimension, rng)
+    sampler, tolerance = Sampler(part, problem.dimension, rng), problem.tolerance
     floor = max(least * _NEXT_TO_NOTHING, SMALLEST)
     population = sampler.next(floor)
     if population.pf > least:
         population = sampler.refined(floor, max(_SAMPLING[0] * tolerance, _SAMPLING[1]), _WARINESS)
     found = pf_range(Undecided(part, population, _SIZE, rng), _DRAWS, rng)
-    low, high = found.interval(_ALLOWANCE)
+    low, high = found.interval(allowance)
     if not found.pf > least:
         low, high = 0.0, max(high, least, SMALLEST)
     sure = low > 0 and high - low <= 2 * tolerance * found.pf

@@ -18,6 +18,7 @@ _FIRST, _ADDED, _ROUNDS = 90, 70, 5  # runs: at first, beside one for each input
 _STEPS = (20, 8)  # uphill, in the first rounds only: later fits are large and move little
 _CLOSE = 0.003  # an error, in standard deviations of the inputs, that no study would notice
 _BAND = 1.5  # likewise, the distance from the boundary over which errors matter
+_STEEPEST = 3.0  # times the slope at the boundary; past it, the signs draw the outline too
 _REMEMBERED = 4  # sets of points: each member of an ensemble asks for the same ones
 
 
@@ -28,8 +29,28 @@ class Outline:
         self, coordinates: Coordinates, u: Array, g: Array, rng: np.random.Generator
     ) -> None:
         u, g = u[~np.isnan(g)], g[~np.isnan(g)]
+        self._coordinates, self._rng = coordinates, rng
         self._by_signs = not _spans_zero(g)
-        u, g = (u, _stand_ins(u, g)) if self._by_signs else (u[np.isfinite(g)], g[np.isfinite(g)])
+        if not self._by_signs:
+            with np.errstate(all="ignore"):
+                self._draw(u[np.isfinite(g)], g[np.isfinite(g)])
+                self._by_signs = not self._like_a_distance(u, g)
+        if self._by_signs:
+            self._draw(u, _stand_ins(u, g))
+        d = u.shape[1]
+        self._known = lru_cache(_REMEMBERED)(lambda u: self._at(np.frombuffer(u).reshape(-1, d)))
+
+    def _like_a_distance(self, u: Array, g: Array) -> bool:
+        """Whether the values have been tamed: no height is far over the way to the other sign."""
+        failed = g <= 0
+        if failed.all() or not failed.any():
+            return True
+        safe = self._rng.choice(u[~failed], _FIRST)
+        way = np.sqrt(squared_distances(safe, u[failed]).min(axis=1))
+        return bool(np.quantile(np.abs(self._at(safe)) / way, 0.9) < _STEEPEST)
+
+    def _draw(self, u: Array, g: Array) -> None:
+        coordinates, rng = self._coordinates, self._rng
         prior, d = value_prior(coordinates), u.shape[1]
         chosen = rng.permutation(len(g))[: _FIRST + d]
         unit = float(np.median(np.abs(g[chosen]))) or 1.0
@@ -46,7 +67,6 @@ class Outline:
             if not len(worst := _worst(u, true / self._slope, self._at(u), chosen, rng)):
                 break
             chosen = np.r_[chosen, worst]
-        self._known = lru_cache(_REMEMBERED)(lambda u: self._at(np.frombuffer(u).reshape(-1, d)))
 
     def pass_through(self, u: Array, g: Array) -> None:
         """Add runs of the guide, so that the outline's own error there is not taken for its."""
@@ -102,7 +122,7 @@ def _worst(
 ) -> Indices:
     """Runs that the outline misses, drawn by how much that matters."""
     errors = np.abs(drawn - true) / (1 + (np.minimum(abs(true), abs(drawn)) / _BAND) ** 2)
-    errors[chosen] = 0
+    errors[chosen] = errors[~np.isfinite(errors)] = 0
     if np.count_nonzero(errors > _CLOSE) < _ADDED:
         return chosen[:0]
     return rng.choice(len(u), _ADDED, replace=False, p=errors / errors.sum())
