@@ -70,7 +70,8 @@ class Learner:
         design = first_design(self._u, self._problem.batch, self._rng)
         step: Array | Estimate = self._survey.first_runs(design, self._problem.batch)
         while not isinstance(step, Estimate):
-            if len(u := step[: self._problem.remaining]):
+            # The run at the medians, which comes first, is always in the budget.
+            if len(u := step[: max(self._problem.remaining, not len(self._u))]):
                 g = self._problem(u)
                 self._answers = np.r_[self._answers, np.where(self._problem.crashed(u), np.nan, g)]
                 self._u = np.vstack([self._u, u])
