@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 from pages import table, write_section
 
-from fracrel_adapters.calculix.analysis import Analysis
-from fracrel_adapters.calculix.body import Body
-from fracrel_adapters.calculix.deck import read_cards
+from fracrel_adapters.calculix.decks.analysis import Analysis
+from fracrel_adapters.calculix.decks.body import Body
+from fracrel_adapters.calculix.decks.cards import read_cards
 from fracrel_adapters.fem.fronts.solved import Solved
 from fracrel_adapters.fem.fronts.stations import along_front
 from fracrel_adapters.fem.model import Elastic

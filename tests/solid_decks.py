@@ -4,8 +4,8 @@ from itertools import permutations, product
 
 import numpy as np
 
-from fracrel_adapters.calculix.deck import rows
-from fracrel_adapters.calculix.writing import element_lines, node_lines
+from fracrel_adapters.calculix.decks.cards import rows
+from fracrel_adapters.calculix.decks.writing import element_lines, node_lines
 from fracrel_adapters.fem.shapes import shape_of
 from fracrel_adapters.fem.skin import Skin
 

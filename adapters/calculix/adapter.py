@@ -18,13 +18,13 @@ from ..command.templated import Templated
 from ..fem.adapter import CrackAdapter, Solve
 from ..fem.cracks import ProgramName
 from . import cracks, restraint
-from .analysis import Analysis
-from .filling import checked_deck
-from .meshes import INCLUDE, Mesh
-from .outputs import Result
+from .decks.analysis import Analysis
+from .decks.filling import checked_deck
+from .decks.meshes import INCLUDE, Mesh
 from .program import INSTALL, Program, Run
-from .quantities import PURE_NUMBERS
 from .reading import AnyOutput, export, read_outputs, solve_for
+from .solutions.outputs import Result
+from .solutions.quantities import PURE_NUMBERS
 
 if TYPE_CHECKING:
     from fracrel.inputs import Inputs

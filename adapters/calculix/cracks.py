@@ -7,9 +7,9 @@ from ..command.errors import Unreadable
 from ..command.folder import RunFolder
 from ..fem.adapter import Solve
 from ..fem.model import Elastic, Model
+from .decks.writing import element_lines, fixed_lines, force_lines, node_lines, template
 from .program import Program, Run
 from .results import read_dat
-from .writing import element_lines, fixed_lines, force_lines, node_lines, template
 
 _ELEMENTS = {"triangle6": "CPE6", "hexahedron20": "C3D20R"}
 

@@ -13,16 +13,16 @@ from fracrel.settings import Written
 from ..command.errors import Unreadable
 from ..command.outputs import Extract
 from ..fem.export import write_vtu
-from .analysis import Analysis
-from .body import Body
 from .cracked.output import AlongFront, AtTip, Intensity, kind_of
-from .loads import initial_temperatures
-from .outputs import Result
+from .decks.analysis import Analysis
+from .decks.body import Body
+from .decks.loads import initial_temperatures
 from .program import Run
-from .quantities import FORCES
 from .results import read_frd, read_frd_mesh
 from .results.dat import without_marks
-from .solution import Solution
+from .solutions.outputs import Result
+from .solutions.quantities import FORCES
+from .solutions.solution import Solution
 
 Place: TypeAlias = Result | Extract | Intensity
 

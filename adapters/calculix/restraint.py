@@ -15,11 +15,11 @@ from fracrel.arrays import Array
 from fracrel.reading.numbers import as_number
 
 from ..command.errors import Unreadable
-from .analysis import SEGMENTS
-from .deck import Card, deck_text, elements, named, rows, steps
+from .decks.analysis import SEGMENTS
+from .decks.cards import Card, deck_text, elements, named, rows, steps
+from .decks.writing import force_lines, template
 from .program import Run
 from .results import read_dat
-from .writing import force_lines, template
 
 UNCONSTRAINED = (
     "the model is unconstrained or only partly constrained: some of it can move without strain, "

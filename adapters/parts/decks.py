@@ -18,11 +18,11 @@ from fracrel.reading.validation import Source
 from fracrel.solver import study_folder
 
 from ..calculix import restraint
-from ..calculix.body import Body
-from ..calculix.fields import nodal_stresses
-from ..calculix.filling import checked_deck
-from ..calculix.linear import refuse_nonlinear
+from ..calculix.decks.body import Body
+from ..calculix.decks.filling import checked_deck
+from ..calculix.decks.linear import refuse_nonlinear
 from ..calculix.program import Program, Run
+from ..calculix.solutions.fields import nodal_stresses
 from ..command.errors import Unreadable
 from ..command.files import Deck
 from ..command.folder import RunFolder

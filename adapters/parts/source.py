@@ -14,7 +14,7 @@ from fracrel.settings import File, Measured, NoEffect, Unit, Written
 from fracrel.units import factor
 
 from ..calculix.adapter import Phrase
-from ..calculix.meshes import INCLUDE, Mesh
+from ..calculix.decks.meshes import INCLUDE, Mesh
 from ..calculix.program import Program
 from ..command.files import SideFiles
 from ..command.folder import printed

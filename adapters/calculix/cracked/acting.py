@@ -9,12 +9,12 @@ from fracrel.arrays import Array
 
 from ...command.errors import Unreadable
 from ...fem.model import Indices
-from ..body import Body, numbers_on
-from ..deck import named
-from ..fields import at_nodes
-from ..linear import refuse_inelastic, refuse_unsteady
-from ..loads import Applied, in_force, initial_temperatures, members, surface
-from ..solution import Solution
+from ..decks.body import Body, numbers_on
+from ..decks.cards import named
+from ..decks.linear import refuse_inelastic, refuse_unsteady
+from ..decks.loads import Applied, in_force, initial_temperatures, members, surface
+from ..solutions.fields import at_nodes
+from ..solutions.solution import Solution
 
 MOVED_SUPPORT = "a moved or turned support (*BOUNDARY)"
 

@@ -9,8 +9,8 @@ from pydantic import FiniteFloat, PositiveFloat, PositiveInt
 from fracrel.reading.validation import spelled
 from fracrel.settings import Settings
 
-from ..body import Body
-from ..solution import Solution
+from ..decks.body import Body
+from ..solutions.solution import Solution
 from .acting import Acting
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from fracrel.arrays import Array, Mask
 from fracrel.errors import InputError
 
-from ...calculix.body import Body
+from ...calculix.decks.body import Body
 from ...fem.interaction import in_plane_strain
 from ...fem.model import Elastic, Indices
 from ...fem.plane_mesh import PlaneMesh, axes_along, cross

@@ -9,7 +9,7 @@ import numpy as np
 from fracrel.arrays import Array
 from fracrel.solver import RunAll
 
-from ...calculix.loads import carried_over, pressures_on
+from ...calculix.decks.loads import carried_over, pressures_on
 from ..decks import Filled
 from ..stored import remembered
 from .site import Pair, Site, site_of

@@ -7,9 +7,9 @@ import numpy as np
 from fracrel.arrays import Array, Mask
 from fracrel.errors import InputError
 
-from ...calculix.body import Body
-from ...calculix.deck import Card, deck_text, named, rows
-from ...calculix.loads import in_force, members
+from ...calculix.decks.body import Body
+from ...calculix.decks.cards import Card, deck_text, named, rows
+from ...calculix.decks.loads import in_force, members
 from ...fem.model import Indices
 from ...fem.plane_mesh import PlaneMesh, cross
 

@@ -16,10 +16,10 @@ from fracrel.errors import SolverError
 from fracrel.outcomes import Crash, Outcome
 from fracrel.solver import Solver
 
-from ...calculix.deck import rows
+from ...calculix.decks.cards import rows
+from ...calculix.decks.writing import element_lines, fixed_lines, force_lines, node_lines, template
 from ...calculix.program import Program, Run
 from ...calculix.results import read_dat
-from ...calculix.writing import element_lines, fixed_lines, force_lines, node_lines, template
 from ...command.errors import Unreadable
 from ...fem.interaction import Domain
 from ...fem.model import Indices

@@ -12,8 +12,8 @@ from fracrel.reading.expressions import Formula
 from fracrel.reading.validation import about
 from fracrel.solver import RunAll
 
-from ...calculix.body import Body
-from ...calculix.loads import carried_over, in_force, pressures_on
+from ...calculix.decks.body import Body
+from ...calculix.decks.loads import carried_over, in_force, pressures_on
 from ...fracture.geometries import Samples
 from ...fracture.samples import one_sample
 from ..decks import Filled

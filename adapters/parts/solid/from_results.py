@@ -10,7 +10,7 @@ from pydantic import Field, FiniteFloat, PrivateAttr, model_validator
 from fracrel.reading.validation import about
 from fracrel.settings import ONE_OR_MORE, File
 
-from ...calculix.mesh_files import read_mesh
+from ...calculix.decks.mesh_files import read_mesh
 from ...fracture.geometries import Samples
 from ...fracture.samples import medians
 from .crack import SolidCrack

@@ -10,8 +10,9 @@ from ccx_decks import BAR, changed, needs_ccx, run, solver
 
 from fracrel.errors import InputError, SolverError
 from fracrel.outcomes import Crash
-from fracrel_adapters.calculix import Calculix, restraint, traps
+from fracrel_adapters.calculix import Calculix, restraint
 from fracrel_adapters.calculix.cracks import standalone
+from fracrel_adapters.calculix.decks import traps
 from fracrel_adapters.fem import plane
 from fracrel_adapters.fem.model import Elastic
 
@@ -133,7 +134,7 @@ def test_decks_that_give_no_result_are_refused(tmp_path, deck, cause):
 def test_a_line_on_which_the_solver_would_hang_is_refused(tmp_path, monkeypatch):
     deck = changed("1, 4, 5, 8", "1, 4, 5," + "0" * 1330 + "8")
     assert "line 13: CalculiX may hang" in reason(run(tmp_path, deck, timeout=10))
-    monkeypatch.setattr("fracrel_adapters.calculix.deck.LONGEST_LINE", 9999)
+    monkeypatch.setattr("fracrel_adapters.calculix.decks.cards.LONGEST_LINE", 9999)
     assert isinstance(run(tmp_path, deck, timeout=0.5, check_restraint=False).g, Crash)
 
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from fracrel.errors import InputError
-from fracrel_adapters.calculix.deck import elements, node_sets, read_cards
-from fracrel_adapters.calculix.meshes import Mesh
+from fracrel_adapters.calculix.decks.cards import elements, node_sets, read_cards
+from fracrel_adapters.calculix.decks.meshes import Mesh
 
 CORNERS = np.array([(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)], float)
 GRIDS = "".join(f"GRID,{n},,{x},{y},{z}\n" for n, (x, y, z) in enumerate(CORNERS, 1))

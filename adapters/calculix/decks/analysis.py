@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..command.errors import Unreadable
-from .deck import Card, element_sets, element_types, named, node_numbers, node_sets, steps
+from ...command.errors import Unreadable
+from .cards import Card, element_sets, element_types, named, node_numbers, node_sets, steps
 
 SEGMENTS = 180  # An axisymmetric model is solved as two degrees of its ring.
 

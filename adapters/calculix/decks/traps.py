@@ -6,7 +6,7 @@ import re
 from fracrel.errors import InputError
 from fracrel.reading.numbers import as_number
 
-from .deck import Card, Line, element_sets, elements, named, node_sets, repeated, steps
+from .cards import Card, Line, element_sets, elements, named, node_sets, repeated, steps
 
 LONGEST_NUMBER = 20
 

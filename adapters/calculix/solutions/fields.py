@@ -4,12 +4,12 @@ import numpy as np
 
 from fracrel.arrays import Array
 
-from ..command.errors import Unreadable
-from .analysis import FILES, PRINTS
-from .body import Body
-from .deck import deck_text
-from .program import Run
-from .results import Block, read_frd
+from ...command.errors import Unreadable
+from ..decks.analysis import FILES, PRINTS
+from ..decks.body import Body
+from ..decks.cards import deck_text
+from ..program import Run
+from ..results import Block, read_frd
 
 _REQUESTS = (*PRINTS, *FILES, "*SECTIONPRINT", "*OUTPUT", "*ENDSTEP")
 

@@ -6,7 +6,7 @@ from fracrel.errors import InputError
 
 from . import abaqus, traps
 from .analysis import Analysis
-from .deck import read_cards
+from .cards import read_cards
 from .meshes import INCLUDE
 
 

@@ -10,13 +10,13 @@ from fracrel.arrays import Array
 from fracrel.errors import InputError, suggest
 from fracrel.settings import Settings
 
-from ..command.errors import Unreadable
+from ...command.errors import Unreadable
+from ..results import Block
+from ..results.block import Axes
+from ..results.dat import OF_MODES
 from . import quantities
 from .frames import chosen_frames
 from .misprints import correction
-from .results import Block
-from .results.block import Axes
-from .results.dat import OF_MODES
 from .solution import Solution
 
 _PICKS: dict[str, Callable[[Array], float]] = {

@@ -3,10 +3,10 @@
 import math
 from typing import TYPE_CHECKING
 
-from ..command.errors import Unreadable
-from .analysis import Step
-from .results import Block
-from .results.dat import OF_MODES
+from ...command.errors import Unreadable
+from ..decks.analysis import Step
+from ..results import Block
+from ..results.dat import OF_MODES
 from .solution import Solution
 
 if TYPE_CHECKING:

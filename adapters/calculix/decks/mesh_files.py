@@ -11,7 +11,7 @@ import numpy as np
 
 from fracrel.errors import InputError
 
-from ..fem.model import Indices
+from ...fem.model import Indices
 
 _NASTRAN = (".bdf", ".fem", ".nas")
 _NASTRAN_CELLS = r"C(?:TETRA|PENTA|HEXA|TRIA[36R]|TRA?I?AX6|QUAD[48R]|BAR|BEAM|ROD)\b(?!\*)"

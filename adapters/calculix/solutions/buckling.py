@@ -13,12 +13,12 @@ import numpy as np
 from fracrel.arrays import Array
 from fracrel.reading.numbers import as_number
 
-from ..command.errors import Unreadable
-from .analysis import FILES, PRINTS, Analysis, Step
-from .deck import Card, Line
+from ...command.errors import Unreadable
+from ..decks.analysis import FILES, PRINTS, Analysis, Step
+from ..decks.cards import Card, Line
+from ..program import Run
+from ..results import read_dat
 from .marks import marked_deck
-from .program import Run
-from .results import read_dat
 
 UNCONFIRMED = (
     "the buckling factors could not be confirmed under a scaled load, and CalculiX skips those "

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 
 from fracrel.reading.numbers import as_number
 
-from .deck import Card, Line, element_types, named
+from .cards import Card, Line, element_types, named
 
 _FRAMING = ("*PART", "*ENDPART", "*ASSEMBLY", "*ENDASSEMBLY", "*INSTANCE", "*ENDINSTANCE")
 _IDLE_CARDS = (*_FRAMING, "*PREPRINT", "*MONITOR", "*PRINT", "*FILEFORMAT", "*ENERGYOUTPUT")

@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 from .analysis import Analysis
 from .body import numbers_on
-from .deck import Card, Line, named
+from .cards import Card, Line, named
 
 _FAMILIES = {
     "*CLOAD": "*CLOAD",

@@ -1,7 +1,7 @@
 """Refusing the decks for which K is not a sum over their loads."""
 
 from .analysis import Analysis
-from .deck import named
+from .cards import named
 
 _NOT_ELASTIC = (
     "*PLASTIC",

@@ -7,10 +7,10 @@ kind after a mark of its own. None of this changes the solution.
 
 from collections.abc import Collection, Iterator
 
-from .analysis import PRINTS, Analysis, Step
-from .deck import Card, deck_text, rows
-from .results.block import Axes
-from .results.dat import COPIES, MARK, STEP, WRITTEN
+from ..decks.analysis import PRINTS, Analysis, Step
+from ..decks.cards import Card, deck_text, rows
+from ..results.block import Axes
+from ..results.dat import COPIES, MARK, STEP, WRITTEN
 
 EVERY_NODE = f"{MARK}NODES"
 

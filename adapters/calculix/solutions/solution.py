@@ -6,15 +6,16 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Literal
 
-from ..command.errors import Unreadable
-from . import buckling, messages
-from .analysis import FILES, Analysis, Step
-from .deck import named
+from ...command.errors import Unreadable
+from .. import messages
+from ..decks.analysis import FILES, Analysis, Step
+from ..decks.cards import named
+from ..program import Run
+from ..results import Block, read_dat, read_frd
+from ..results.block import Axes, real
+from . import buckling
 from .marks import EVERY_NODE, marked_deck
-from .program import Run
 from .quantities import headings
-from .results import Block, read_dat, read_frd
-from .results.block import Axes, real
 
 
 class Solution:

@@ -7,9 +7,9 @@ import numpy as np
 
 from fracrel.arrays import Array, Mask
 
-from ..command.decks import render
-from ..fem.model import Indices
-from .deck import rows
+from ...command.decks import render
+from ...fem.model import Indices
+from .cards import rows
 
 _REAL = "%.12e"
 

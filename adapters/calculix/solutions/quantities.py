@@ -4,8 +4,8 @@ import numpy as np
 
 from fracrel.arrays import Array
 
-from ..command.errors import Unreadable
-from .results import Block
+from ...command.errors import Unreadable
+from ..results import Block
 
 # The labels that a deck asks with, and the headings that they get in .dat and in .frd.
 _HEADINGS = {

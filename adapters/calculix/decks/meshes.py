@@ -11,8 +11,8 @@ from fracrel.arrays import Array
 from fracrel.errors import InputError
 from fracrel.settings import File, Settings
 
-from ..fem.model import Indices
-from .deck import rows
+from ...fem.model import Indices
+from .cards import rows
 from .mesh_files import cell_groups, node_groups, read_mesh
 from .writing import element_lines, node_lines, template
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..command.errors import Unreadable
-from .analysis import SEGMENTS
-from .deck import element_types, named, repeated
+from ...command.errors import Unreadable
+from ..decks.analysis import SEGMENTS
+from ..decks.cards import element_types, named, repeated
+from ..results import Block
 from .quantities import FORCES
-from .results import Block
 from .solution import Solution
 
 # Sums over material, which grow with the share of a ring that is modelled.

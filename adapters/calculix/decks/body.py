@@ -13,9 +13,9 @@ from fracrel.arrays import Array
 from fracrel.errors import InputError, suggest
 from fracrel.reading.numbers import as_number
 
-from ..fem.model import Indices
+from ...fem.model import Indices
 from .analysis import Analysis
-from .deck import Card, Element, Line, elements, named
+from .cards import Card, Element, Line, elements, named
 
 _CONTINUUM = re.compile(r"(?:CP[SE](3|4|6|8)|C3D(4|6|8|10|15|20))[RI]?")
 _OF_A_LINEAR_MATERIAL = (

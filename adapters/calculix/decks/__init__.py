@@ -1,0 +1,1 @@
+"""Decks: reading their cards, checking them, and writing them from arrays."""

@@ -1,0 +1,1 @@
+"""A solved deck: placing its results in their steps, and naming one number among them."""
