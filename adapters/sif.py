@@ -43,7 +43,7 @@ class Sif(CrackedPart):
         bound = super().bind(inputs)
         return bound.model_copy(update={"geometry": bound.geometry.standing().prepared(inputs)})
 
-    def g_unit(self) -> str | None:
+    def unit_of_g(self) -> str | None:
         return UNITS["K"]
 
     def output_unit(self, output: str) -> str | None:

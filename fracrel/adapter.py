@@ -42,7 +42,7 @@ class Adapter(Settings, Solver):
         """A digest of the class, the settings, their units and the contents of their files."""
         return settings_digest(self)
 
-    def input_units(self) -> Mapping[str, str]:
+    def units_taken(self) -> Mapping[str, str]:
         """Each variable's unit by the settings that name it, unless they disagree."""
         found: dict[str, set[str]] = {}
         for setting in settings_in(self):

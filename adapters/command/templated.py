@@ -65,8 +65,8 @@ class Templated(Job):
             return self._formula_unit(output)
         return self.output_units.get(output) or super().output_unit(output)
 
-    def g_unit(self) -> str | None:
-        return self._formula_unit("g") or super().g_unit()
+    def unit_of_g(self) -> str | None:
+        return self._formula_unit("g") or super().unit_of_g()
 
     def _formula_unit(self, key: str) -> str | None:
         """Known where the formula is one output alone."""

@@ -90,8 +90,8 @@ class CrackAdapter(Adapter):
         shared = {key: getattr(self, key) for key in ("geometry", "loading", "toughness")}
         return plugins.adapter("sif")(**shared)
 
-    def g_unit(self) -> str | None:
-        return super().g_unit() if self.geometry is None else UNITS["K"]
+    def unit_of_g(self) -> str | None:
+        return super().unit_of_g() if self.geometry is None else UNITS["K"]
 
     def output_unit(self, output: str) -> str | None:
         return super().output_unit(output) if self.geometry is None else UNITS.get(output)

@@ -113,7 +113,7 @@ class BaseStudy(ABC):
             return unit and bare_unit(unit, self.source)
         if key[0] != "variables":
             return ""
-        taken = solver.input_units() if isinstance(solver, Solver) else {}
+        taken = solver.units_taken() if isinstance(solver, Solver) else {}
         unit = {**taken, **self.setup.inputs.units}.get(key[1], "")
         return unit and {"value": unit, "spread": unit, "rate": f"1/({unit})"}.get(
             self._role(key), ""

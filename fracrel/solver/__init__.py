@@ -47,7 +47,7 @@ class Solver(Hooks):
 
     # What it may add, to tell a result more.
 
-    def g_unit(self) -> str | None:
+    def unit_of_g(self) -> str | None:
         """The unit of G, if it has one."""
         return None
 

@@ -30,7 +30,7 @@ class Hooks(ABC):
 
     # Its inputs.
 
-    def input_units(self) -> Mapping[str, str]:
+    def units_taken(self) -> Mapping[str, str]:
         """The unit in which each input is taken if it was given none, where that is known."""
         return {}
 

@@ -42,8 +42,10 @@ class StudyUnits:
     @classmethod
     def of(cls, solver: "Solver", inputs: "Inputs") -> "StudyUnits":
         """For a bound solver, before any output is known."""
-        known = {**solver.input_units(), **inputs.units}
-        return cls(inputs.system or _evident_system(known.values()), known, g=solver.g_unit() or "")
+        known = {**solver.units_taken(), **inputs.units}
+        return cls(
+            inputs.system or _evident_system(known.values()), known, g=solver.unit_of_g() or ""
+        )
 
     def with_outputs(self, solver: "Solver", names: Iterable[str]) -> "StudyUnits":
         """These units, and those that the solver states for the named outputs."""

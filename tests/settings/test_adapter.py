@@ -137,6 +137,8 @@ def test_the_fingerprint_follows_what_can_change_g(tmp_path):
 def test_an_adapter_may_use_everyday_words_for_its_own_members(tmp_path):
     class Tie(Adapter):
         effort: float
+        g_unit: str = "kN"
+        input_units: str = "SI"
         drawings: str = "D-104"
 
         def set_up(self):

@@ -25,11 +25,12 @@ _ROUNDS, _STEPS = 8, 10
 
 @dataclass(frozen=True)
 class Peaks:
-    """A distribution of one `load`, or of a multiple of all. `scale` is the size of its unit."""
+    """A distribution of one `load`, or of a multiple of all. `scale` is the size of its `unit`."""
 
     load: str | None
     distribution: Distribution
     scale: float
+    unit: str
 
     def strength(self, crack: Crack, size: Array) -> Array:
         """The peak that breaks each part, in the distribution's unit; at most the highest."""

@@ -111,7 +111,8 @@ class Programme:
             words = ", ".join(
                 f"{k} {v:.6g}" for k, v in given.items() if isinstance(v, float | int)
             )
-            model["peak load"] = f"drawn afresh each {self.period} ({given['dist']}: {words})"
+            family = given["dist"] + (f", in {self.peaks.unit}" if self.peaks.unit else "")
+            model["peak load"] = f"drawn afresh each {self.period} ({family}: {words})"
         if self._renewal:
             model["cracks found"] = (
                 f"repaired, drawing anew {', '.join(self._renewal.names) or 'nothing'}"
@@ -206,4 +207,5 @@ def _peaks(peak: Peak, case: "DamageTolerance", inputs: "Inputs") -> Peaks:
             f"{key}: the repeating load has no positive {load} for the peak to raise; "
             f"name one of its loads ({', '.join(repeating)}), or give peak.multiple"
         )
-    return Peaks(load, inputs.distributions[name], setting.scale)
+    unit = {**case.units_taken(), **inputs.units}.get(name, "")
+    return Peaks(load, inputs.distributions[name], setting.scale, unit)

@@ -192,9 +192,9 @@ class Zones(Adapter):
     def output_unit(self, output: str) -> str | None:
         return ""
 
-    def input_units(self) -> Mapping[str, str]:
+    def units_taken(self) -> Mapping[str, str]:
         own = {SIZE, *(key for zone in self.zones for key in zone.cells)}
-        return {name: unit for name, unit in super().input_units().items() if name not in own}
+        return {name: unit for name, unit in super().units_taken().items() if name not in own}
 
     def describe(self) -> Mapping[str, str]:
         described = {"zones": f"{len(self.zones)}; anomalies fail, and are found, independently"}

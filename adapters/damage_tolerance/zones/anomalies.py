@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
-from pydantic import BeforeValidator
+from pydantic import PlainValidator
 from scipy.special import log_ndtr, ndtri_exp
 
 from fracrel import units
@@ -19,17 +19,32 @@ if TYPE_CHECKING:
 _POUND = 0.45359237  # kg
 
 
-def _amount(given: object) -> tuple[float, str]:
+@dataclass(frozen=True)
+class Quantity:
+    """A value in its unit, and the text that shows it as the user gave it."""
+
+    value: float
+    unit: str
+    text: str
+
+    def fingerprint(self) -> str:
+        return f"{self.value!r} {self.unit}"
+
+
+def _amount(given: object) -> Quantity:
+    if isinstance(given, Quantity):
+        return given
     value, unit = units.split(given)
+    text = f"{value:.8g} {unit or ''}".rstrip()
     if not 0 <= value < np.inf:
         raise InputError(f"must be zero or more, not {value:g}")
     if str(unit).lower() in ("lb", "lbs", "lbm"):  # Elsewhere a pound is a force.
-        return value * _POUND, "kg"
+        return Quantity(value * _POUND, "kg", text)
     units.check(unit or "")
-    return value, unit or ""
+    return Quantity(value, unit or "", text)
 
 
-Amount = Annotated[tuple[float, str], BeforeValidator(_amount), Written(float | str)]
+Amount = Annotated[Quantity, PlainValidator(_amount), Written(float | str)]
 """A mass, volume, area, length or count, and its unit."""
 
 
@@ -53,7 +68,7 @@ class Anomalies(Settings):
             raise InputError(f'{quoted(name)} must have dist = "exceedance", without periods')
         if any(name in pair for pair in inputs.correlation):
             raise InputError(f"each anomaly has its own {quoted(name)}, so it has no correlation")
-        if self.per[0] == 0:
+        if self.per.value == 0:
             raise InputError("per must be above 0")
         wanted = "m^2" if self.measure == "area" else "m"
         unit = inputs.units.get(name) or (inputs.system and units.in_system(wanted, inputs.system))

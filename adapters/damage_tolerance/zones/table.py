@@ -15,7 +15,7 @@ from fracrel.reading.text import Contents, read
 from fracrel.reading.validation import Source, about, choose, explain, spelled, validate
 from fracrel.settings import Measured, NoEffect, Setting, Settings
 
-from .anomalies import Amount
+from .anomalies import Amount, Quantity
 from .model import ZoneModel
 
 Row = dict[str, Any]
@@ -118,9 +118,9 @@ def _reader(measured: Measured) -> TypeAdapter[Setting]:
     return TypeAdapter(Annotated[Setting, measured])
 
 
-def share_of(amount: tuple[float, str], per: tuple[float, str]) -> float:
+def share_of(amount: Quantity, per: Quantity) -> float:
     """An amount over the one for which the curve counts anomalies."""
     try:
-        return amount[0] * units.factor(amount[1], per[1]) / per[0]
+        return amount.value * units.factor(amount.unit, per.unit) / per.value
     except InputError as error:
         raise InputError(f"amount: {error}, to match anomalies.per") from None

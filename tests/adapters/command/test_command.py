@@ -221,7 +221,7 @@ def test_an_output_s_unit_and_outages_keep_the_fingerprint():
     solver = model(output_units={"K": "MPa√m"}, outage="no licence")
     assert (solver.output_unit("K"), model().output_unit("K")) == ("MPa√m", None)
     assert solver.fingerprint() == model().fingerprint()
-    assert (solver.g_unit(), model(g="K", output_units={"K": "m"}).g_unit()) == (None, "m")
+    assert (solver.unit_of_g(), model(g="K", output_units={"K": "m"}).unit_of_g()) == (None, "m")
     for units, message in [({"k": "m"}, "did you mean 'K'"), ({"K": "blob3x"}, "output_units.K")]:
         with pytest.raises(InputError, match=message):
             model(output_units=units)

@@ -119,7 +119,7 @@ def test_a_fleets_failures_are_those_of_its_parts_in_service(repaired):
 
 
 def test_the_result_names_the_peak_and_draws_the_limit(repaired):
-    assert repaired.model["peak load"].startswith("drawn afresh each flight")
+    assert repaired.model["peak load"].startswith("drawn afresh each flight (gumbel, in MPa")
     assert "peak" not in repaired.importance
     chart = next(each for each in repaired.charts if "single flight" in each.title)
     assert chart.series[-1].y == (1e-6, 1e-6)

@@ -13,6 +13,8 @@ from fracrel.case import build_case
 from fracrel.cli import main
 from fracrel.errors import InputError
 from fracrel.plugins import shipped_cases
+from fracrel.settings.text import settings_text
+from fracrel.solver.units import StudyUnits
 from fracrel_adapters.damage_tolerance import DamageTolerance
 from fracrel_adapters.damage_tolerance.zones import Zones
 
@@ -139,3 +141,9 @@ def test_the_ring_of_the_faa_with_its_real_tables():
     cycle = result.estimates["total"]["rows"][1]
     assert holds(cycle["pf without inspections"], 1.441e-9) and holds(cycle["pf"], 1.054e-9)
     assert column(result, "zones", "fatal area [mil^2]")[0] == pytest.approx(184.9, rel=2e-3)
+
+
+def test_amounts_are_shown_as_they_were_given():
+    solver, inputs = part(zones=[{"name": "hub", "amount": "10 lb", "stress": "300 MPa"}])
+    shown = settings_text(solver.bind(inputs), StudyUnits("inch-ksi"))
+    assert shown["zones[1].amount"] == "10 lb"
