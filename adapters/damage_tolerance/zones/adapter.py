@@ -21,7 +21,7 @@ from fracrel.solver.further import Average, Further
 from ...fracture.samples import Samples, medians, one_sample, rows
 from . import shares
 from .anomalies import Anomalies
-from .model import SIZE, ZoneModel
+from .model import ACCURACY, SHARED, SIZE, ZoneModel
 from .risk import Risk
 from .shares import DRAW
 from .table import Zone, read_zones, share_of
@@ -31,10 +31,7 @@ if TYPE_CHECKING:
 
 Speed = Annotated[Setting, Measured("rpm", above=0)]
 
-_SHARED: tuple[str, ...] = ("target_life", "growth", "loading", "assessment", "final_size")
-_SHARED += ("final_c", "retardation", "inspections", "integration", "accuracy")
 _SPUN = ("stress", "bending")
-_ACCURACY = 1e-4  # of a life, which is ample beside that of the integral over anomalies
 _TYPICAL = LogNormal(mean=1e-3, cov=1)  # an anomaly's size in m, as a stand-in
 _SURE = 1e-16  # keeps G finite where a part is sure to fail
 _NEVER = 1e-30  # and where it never does
@@ -67,8 +64,8 @@ class Zones(Adapter):
     @model_validator(mode="before")
     @classmethod
     def _read(cls, data: Any, info: ValidationInfo) -> Any:
-        given = known_keys(data, [*keys_of(cls), "geometry", *_SHARED])
-        shared = {key: given.pop(key) for key in _SHARED if key in given}
+        given = known_keys(data, [*keys_of(cls), "geometry", *SHARED])
+        shared = {key: given.pop(key) for key in SHARED if key in given}
         if ("geometry" in given) == ("geometries" in given):
             raise InputError("give one geometry, or geometries by name")
         tables = given.get("geometries", {"geometry": given.get("geometry")})
@@ -77,26 +74,15 @@ class Zones(Adapter):
         models = {}
         for name, table in tables.items():
             with about(_place(name)):
-                models[name] = ZoneModel.of(table, {"accuracy": _ACCURACY} | shared, info.context)
+                models[name] = ZoneModel.of(table, {"accuracy": ACCURACY} | shared, info.context)
         zones = list(read_zones(given.get("zones"), models, info.context))
         return given | {"geometries": models, "zones": zones}
 
     @classmethod
     def in_schema(cls, table: "Schema", schemas: "Schemas") -> "Schema":
-        from ...fracture.loads.in_schema import with_own_loads
+        from .in_schema import with_shared_keys
 
-        model = with_own_loads(schemas.fields(ZoneModel), ["loading"], schemas)
-        keys = model["properties"]
-        geometry = schemas.edited(
-            schemas.without(keys["geometry"], ["a"]),
-            lambda one: one | {"properties": one["properties"] | {"outline": keys["outline"]}},
-        )
-        geometry["description"] = "The geometry of all zones, with no `a`. It may take `outline`."
-        keys["accuracy"]["default"] = _ACCURACY
-        own = table["properties"] | {"geometry": geometry} | {key: keys[key] for key in _SHARED}
-        own["geometries"]["additionalProperties"] = geometry
-        required = sorted({*table["required"], *model["required"]} - {"geometry", "geometries"})
-        return table | {"properties": own, "required": required, "allOf": model["allOf"]}
+        return with_shared_keys(table, schemas)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

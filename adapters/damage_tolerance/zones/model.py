@@ -17,6 +17,12 @@ from .area_pod import ByArea, ZoneInspection
 SIZE = "anomaly's size"
 """The variable that gives each geometry its `a`."""
 
+SHARED: tuple[str, ...] = ("target_life", "growth", "loading", "assessment", "final_size")
+SHARED += ("final_c", "retardation", "inspections", "integration", "accuracy")
+"""The settings of a life that all zones have in common."""
+
+ACCURACY = 1e-4  # of a life, which is ample beside that of the integral over anomalies
+
 _AREAS = {"ellipse": np.pi, "half-ellipse": np.pi / 2, "quarter-ellipse": np.pi / 4}  # over a·c
 _OUTLINES = {
     "embedded": "ellipse",
