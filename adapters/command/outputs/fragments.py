@@ -47,7 +47,7 @@ def whole_number(match: re.Match[str], search: Search, decimal: Mark | None) -> 
     if clear or _among_columns(match, search):
         return value
     if _is_cut(before, field, after):
-        cure = r"widen it, as in (\S+)"
+        cure = r"widen it, as in (\S+), or (.+) if the number holds spaces"
     elif _is_group_of_digits(before, field, after, search, decimal):
         cure = "widen it or, if these are two numbers, match both in the pattern"
     else:
