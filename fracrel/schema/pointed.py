@@ -59,7 +59,7 @@ def _checked(choices: list[Schema], tests: list[Schema | None]) -> Schema:
     if others or "properties" in distinct[0]:
         rest = any_of(*others) if others else _named(distinct)
         rules.append({"if": any_of(*distinct), "else": rest})
-    return {"anyOf": [*choices, _OPEN], "allOf": rules}
+    return {"anyOf": [*choices, True], "allOf": rules}
 
 
 def _named(tests: list[Schema]) -> Schema:
