@@ -52,12 +52,11 @@ def geometries():
 
 def ranges(kind):
     """The warnings that a geometry can give, each with the `solution` that it belongs to."""
-    given = tomllib.loads(f"geometry = {{ {EXAMPLES[kind]} }}")["geometry"] | {"kind": kind}
-    solution = keys.keys_of(type(_built(given)).__name__).get("solution")
+    solution = keys.keys_of(type(example(kind)).__name__).get("solution")
     options = [{"solution": each} for each in solution["enum"]] if solution else [{}]
     found = {}
     for option in options:
-        for text in _warnings(_built(given | option)):
+        for text in _warnings(example(kind, **option)):
             found.setdefault(text, []).extend(option.values())
     return [
         text + (f" (`solution`: {', '.join(of)})" if 0 < len(of) < len(options) else "")
@@ -65,8 +64,13 @@ def ranges(kind):
     ]
 
 
-def _built(table):
+def example(kind, **changes):
+    table = tomllib.loads(_line(kind))["geometry"] | changes
     return TypeAdapter(AnyGeometry).validate_python(table, context=Source(system="mm-MPa"))
+
+
+def _line(kind):
+    return f'geometry = {{ kind = "{kind}", {EXAMPLES[kind]} }}'
 
 
 def _warnings(geometry):
@@ -82,7 +86,7 @@ def _entry(kind, names):
         svg = as_svg(sketches.of_kind(kind), kind).replace("<svg", _FITS_THE_PAGE, 1)
         parts.append(f"```{{raw}} html\n{svg}\n```")
     if kind in EXAMPLES:
-        parts.append(f'```toml\ngeometry = {{ kind = "{kind}", {EXAMPLES[kind]} }}\n```')
+        parts.append(f"```toml\n{_line(kind)}\n```")
     parts += [keys.target(name) + keys.body(name) for name in names]
     if loads := keys.geometries()[names[0]].get("x-loads"):
         parts += ["**Loads**", keys.rows({"properties": loads})]

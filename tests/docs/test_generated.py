@@ -8,6 +8,7 @@ from manual_pages import DOCS
 
 import fracrel
 from fracrel.cli import command_names
+from fracrel_adapters.fracture import sketches
 
 
 @pytest.fixture(scope="module")
@@ -43,6 +44,13 @@ def test_each_handbook_geometry_has_an_example_and_so_a_range(generated, parts):
     others = {kind for kind in kinds if kind.startswith("fem-")} | {"table", "function", "deck"}
     assert kinds - others == set(generated.gallery.EXAMPLES)
     assert "a/W is below 0.2" in parts["geometries"].partition("## compact-specimen")[2]
+
+
+def test_each_example_is_sketched_with_its_sizes(generated):
+    for kind in generated.gallery.EXAMPLES:
+        geometry = generated.gallery.example(kind)
+        (chart,) = sketches.of_case(geometry, {"medians": ({}, None)})
+        assert f"a = {geometry.a.value * 1e3:g} mm" in map(str, chart.labels)
 
 
 def test_every_command_and_public_name_is_listed(parts):

@@ -69,6 +69,6 @@ def of_case(
     given = dict(geometry) | {name: float(np.ravel(size)[0]) for name, size in sizes.items()}
     caption = (
         f"Not to scale. The sizes are those at the start of this run: {label}. "
-        "Arrows show the positive sense of the loads that the geometry can take."
+        "Arrows show the positive sense of each load."
     )
     return [replace(of_kind(geometry.kind, given), caption=caption)]
