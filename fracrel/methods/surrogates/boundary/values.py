@@ -46,7 +46,8 @@ class Valued:
     def scaled(cls, coordinates: Coordinates, u: Array, g: Array, valued: Mask) -> "Valued":
         """The `valued` runs, in a unit that the first of them set."""
         values = g[valued]
-        first = np.abs(values[: coordinates.dimension + 3])
+        # With a guide, all runs after the first two lie near the boundary.
+        first = np.abs(values[: 2 if coordinates.outline else coordinates.dimension + 3])
         unit = float(np.median(first)) or float(np.abs(values).max()) or 1.0
         cliff = bool((g <= 0).any() and (values > 0).all())
         return cls(coordinates, u[valued], values / unit, cliff, unit)
