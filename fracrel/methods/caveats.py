@@ -5,10 +5,6 @@ from collections.abc import Sequence
 from .interface import Estimate
 from .sampling import Sampled
 
-SURROGATE_LEFT_OUT = (
-    "The interval covers the sampling error only. It leaves out the surrogate's error, "
-    "and any failure region that the runs did not find."
-)
 NO_INTERVAL = (
     "This approximation has no interval: its error is unknown, and it sees one failure region "
     "only. Check it with another method."

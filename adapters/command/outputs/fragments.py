@@ -11,7 +11,7 @@ from .regexes import Search
 _REACH = 40  # Characters looked at on each side: more than any number has.
 _GOES_ON = re.compile(
     rf"""[\d*#^{RAISED}] | \.[\d#] | [{GAPS}]\d{{3}}
-    | \.?[eEdDqQ](?:[ ]?\d|[-+]|\Z) | [eE]$ | \.[-+]\d
+    | \.?[eEdDqQ](?:[ ]?\d|[-+]|\Z) | [eE]$ | f[-+]?\d | \.[-+]\d
     | [ ]+[eEdD][-+]\d | [ ][eE][ ]?\d{{1,3}}\b(?![.]|[ ]*[=:])
     | {TIMES_TEN}(?:[-+^{RAISED}]|\*\*)
     | \.?-(?![-\w.>]) | [kM]\b(?![/√]) | (?<=0)x[\da-f]""",
@@ -20,7 +20,7 @@ _GOES_ON = re.compile(
 # Before an unsigned field: a sign, digits or a point.
 _BEGAN = re.compile(rf"(?:[-\d\ufffd]|(?<![^\W\d])(?<!\.)\.|[=:] *- +|\d[{GAPS}])\Z")
 # Before a whole number, signed or not: a mantissa.
-_MANTISSA = re.compile(r"(?:\d\.? *[eEdDqQ]\+?|\d\.?[ED] |\d\.?\+|[\d*]\^[({]?\+?|10\*\*)\Z")
+_MANTISSA = re.compile(r"(?:\d\.? *[eEdDqQ]\+?|\df\+?|\d\.?[ED] |\d\.?\+|[\d*]\^[({]?\+?|10\*\*)\Z")
 # Fixed-width fields that touch, each with its sign and point: 1.50-2.25-3.00.
 _SIGNED_FIELDS = re.compile(r"(?:[-+]\d*\.\d*(?:[eEdD][-+]\d+)?)+(?![-+\d.])")
 _COMMAS_BEFORE = re.compile(r"[\d.,]*\d,\Z")

@@ -13,7 +13,7 @@ Mark: TypeAlias = Literal[".", ","]
 
 # Between thousands. The last is what a legacy code page's no-break space is decoded to.
 GAPS = "'\u2019\u02bc_\xa0\u2007\u2009\u202f\ufffd"
-TIMES_TEN = r"[ ]?[xX\xd7*\xb7\u22c5][ ]?10"
+TIMES_TEN = r"[ ]?(?:[xX\xd7*\xb7\u22c5]|\\times|\\cdot)[ ]?10"
 RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
 
 _MINUSES = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\ufe63\uff0d", "-"))
@@ -21,7 +21,7 @@ _LOWERED = str.maketrans(RAISED, "0123456789+-")
 _FIELD = re.compile(
     rf"""(?P<sign>[-+]?)\ *
     (?P<digits>[.,]?\d(?:[\d.,\ {GAPS}]*\d)?\.?)
-    (?: \ *[eEdDqQ](?P<lettered>[-+\ ]?\d+)
+    (?: (?:\ *[eEdDqQ]|f(?!\ ))(?P<lettered>[-+\ ]?\d+)
       | (?:{TIMES_TEN}(?:\^|\*\*)|\*\^) [({{]? (?P<power>[-+]?\d+) [)}}]?
       | (?P<letterless>[-+]\d{{1,3}})
       | (?P<trailing>-)
