@@ -109,6 +109,14 @@ def _surface_life(a, aspect, t, s, C):
     return log(trapezoid(1 / (C * k**3), depth / 1e3) / 23_000)
 
 
+def _rough_spectrum(a, **others):
+    return spectrum(1.1**2 * a, **others)
+
+
+def _rough_rivets(**x):
+    return _rivets(bias=1.1, **x)
+
+
 def _useless(a, s, c, k):
     return 3 + sin(2e3 * a) + (k - 50) / 4 * hypot(1, s / 200)
 
@@ -121,13 +129,13 @@ _NORMALS = {name: fr.Normal(mean=0, std=1) for name in "xyzw"}
 _PLAIN, _JUMP = ROUGH["bracket"], ROUGH["bracket-jump"]
 _HIDDEN, _HELD = ROUGH["bracket-overload"], ROUGH["bracket-threshold"]
 
-# True values by importance sampling, to 0.6%.
+# True values by quadrature or importance sampling, to 0.6%.
 _MARGINS = (
     Known("margins-threshold", 3.937e-5, _threshold, LOW_STRESS, budget=35),
     Known("margins-overload", 4.276e-5, _overload, BRACKET | PEAK, budget=35),
     Known("rivets-8", 3.192e-5, _rivets, _rivet_inputs(8), budget=60),
     Known("margins-threshold-sign", 3.937e-5, _threshold_sign, LOW_STRESS),
-    Known("rivets-12", 4.787e-5, _rivets, _rivet_inputs(12), held_out=True),
+    Known("rivets-12", 4.787e-5, _rivets, _rivet_inputs(12)),
     Known("margins-two-of-three", _two_of_three_pf(), _two_of_three, _NORMALS, held_out=True),
     Known("margins-severed", 4.276e-5, _severed, BRACKET | PEAK, held_out=True),
     Known("spectrum-63", 4.674e-5, spectrum, _levels(60), budget=130),
@@ -140,22 +148,9 @@ _GUIDED = (
     Known("bracket-signs", _PLAIN.pf, _sign(_PLAIN.model), BRACKET),
     Known("guided-bracket-signs", _PLAIN.pf, _sign(_PLAIN.model), BRACKET, _fatigue),
     Known("guided-threshold", _HELD.pf, _HELD.model, LOW_STRESS, partial(_threshold, bias=0.9)),
-    Known(
-        "guided-spectrum-63",
-        4.674e-5,
-        spectrum,
-        _levels(60),
-        lambda a, **x: spectrum(1.21 * a, **x),
-    ),
+    Known("guided-spectrum-63", 4.674e-5, spectrum, _levels(60), _rough_spectrum),
     Known("least-rivet", 3.192e-5, _least, _rivet_inputs(8), held_out=True),
-    Known(
-        "guided-least-rivet",
-        3.192e-5,
-        _least,
-        _rivet_inputs(8),
-        partial(_rivets, bias=1.1),
-        held_out=True,
-    ),
+    Known("guided-least-rivet", 3.192e-5, _least, _rivet_inputs(8), _rough_rivets, held_out=True),
     Known("guided-jump", _JUMP.pf, _JUMP.model, BRACKET, _fatigue, held_out=True),
     Known("guide-useless", _PLAIN.pf, _PLAIN.model, BRACKET, _useless),
     Known("guide-backwards", _PLAIN.pf, _PLAIN.model, BRACKET, _backwards),

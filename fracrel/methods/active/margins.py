@@ -7,7 +7,7 @@ import numpy as np
 from fracrel.arrays import Array
 
 from ..interface import Estimate, Problem
-from ..surrogates.boundary import Belief, Coordinates, Named, OneSign, margin
+from ..surrogates.boundary import Belief, Coordinates, Named, Silent, margin
 from .pf_range import pf_range
 from .population import SMALLEST, Population, Sampler
 from .undecided import Undecided
@@ -68,12 +68,10 @@ def each_margin(
     """`pf` is the part's, and `unseen` the most that a region may hold which no run has met."""
     found = {}
     for index, (name, part) in enumerate(belief.by_name.items()):
-        failed = bool((belief.table[index] <= 0).any())
-        if isinstance(part, OneSign):
-            interval = (1 - unseen, 1.0) if failed else (0.0, unseen)
-            found[name] = Estimate(interval[1], interval, False)
+        if isinstance(part, Silent):
+            found[name] = Estimate(unseen, (0.0, unseen), False)
         else:
-            least = 0.0 if failed else _NEXT_TO_NOTHING * pf
+            least = 0.0 if (belief.table[index] <= 0).any() else _NEXT_TO_NOTHING * pf
             allowance = _ALLOWANCE if visits.enough(index) else _FROM_AFAR
             found[name] = _own(part, problem, least, allowance, rng)
     return found

@@ -44,6 +44,15 @@ def test_a_study_of_margins_that_must_both_fail_resumes_from_its_store(tmp_path)
     assert (again.pf, again.new_calls) == (first.pf, 0)
 
 
+def test_a_sign_that_fails_nearly_everywhere_is_not_taken_for_granted():
+    def part(x, y, z):
+        grows = fr.SAFE if y > 0.8 and x > 2 else fr.FAILED
+        return fr.Margins({"grows": grows, "short": 3 - x}, fails="grows and short")
+
+    result = fr.estimate(part, INPUTS, tolerance=0.2, max_calls=60)
+    assert holds(result, ndtr(-3) * ndtr(0.8))
+
+
 def test_a_bare_failure_that_no_margin_explains_still_counts():
     def part(x, y, z):
         return fr.FAILED if y > 2.3 else fr.Margins({"a": 2.5 - x, "b": 8 - y - z})

@@ -10,7 +10,7 @@ from .coordinates import Coordinates
 from .ensemble import Ensemble
 from .guided import Surrogate
 from .jump import Jump
-from .named import Named, OneSign
+from .named import Named, Silent
 from .steep import SteepMode
 from .threshold import Threshold
 
@@ -19,7 +19,7 @@ __all__ = [
     "Coordinates",
     "Ensemble",
     "Named",
-    "OneSign",
+    "Silent",
     "System",
     "guided_margin",
     "margin",

@@ -10,26 +10,23 @@ from fracrel.margins import Margins, Rule
 from .belief import Belief, Outlook, System, Traits, any_fails, joined_tests
 from .fitting import MEMBERS
 
-_SURE = 8.0  # the score of a margin that has only ever given one sign
+_SURE = 8.0  # the score of a margin that has given no hint of failure
 _AT_ONCE = 3  # margins that can all be worked out in full at every step; more take short cuts
 _FAR = 6.0  # a margin's score at a run that holds no news for it
 _PLAIN = 15.0  # one member's score, beyond which the others are not asked
 _COULD_FAIL = 2.5  # the score below which the named margins can answer for a bare FAILED
 
 
-class OneSign(Belief):
-    """A margin that has given one sign, and nothing else. Only probes can find its other side."""
-
-    def __init__(self, sign: float) -> None:
-        self._score = _SURE * sign
+class Silent(Belief):
+    """A margin that has given only SAFE, or one safe value. Only probes can find its failures."""
 
     def fit(self, u: Array, g: Array, thorough: bool = False) -> None: ...
 
     def traits(self) -> Traits:
-        return Traits(branches=1 + (self._score > 0))
+        return Traits(branches=2)  # so that they go on longer
 
     def scores(self, u: Array, wariness: float = 1.0) -> Array:
-        return np.full((MEMBERS, len(u)), self._score)
+        return np.full((MEMBERS, len(u)), _SURE)
 
     def outlook(self, u: Array, wariness: float = 1.0) -> Outlook:
         alone = np.tile(np.eye(len(u)), (MEMBERS, 1, 1))
@@ -42,7 +39,7 @@ class OneSign(Belief):
         return False
 
     def mean(self, u: Array) -> Array:
-        return np.full(len(u), self._score)
+        return np.full(len(u), _SURE)
 
 
 class Named(System):
@@ -89,8 +86,8 @@ class Named(System):
         self.table, self.parts = table, []
         for name, g in zip([*rule.names, None], table, strict=True):
             told = g[~np.isnan(g)]
-            if np.all(told == told[0]):
-                self.parts.append(OneSign(1.0 if told[0] > 0 else -1.0))
+            if told[0] > 0 and np.all(told == told[0]):
+                self.parts.append(Silent())
                 continue
             if name not in self._learned:
                 self._learned[name] = self._fresh(name)
@@ -139,7 +136,7 @@ class Named(System):
         return self.rule(each)
 
     def effects(self, u: Array) -> Array:
-        learned = [part for part in self.parts if not isinstance(part, OneSign)] or self.parts
+        learned = [part for part in self.parts if not isinstance(part, Silent)] or self.parts
         return np.asarray(np.max([part.effects(u) for part in learned], axis=0))
 
     def deciding(self, u: Array) -> Indices:
