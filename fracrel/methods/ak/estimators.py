@@ -10,7 +10,7 @@ import numpy as np
 from fracrel.arrays import Array, Vectorised
 
 from ..sampling import Sampled, line_sampling, rare_event, subset_simulation
-from ..sampling.sampled import thin
+from ..sampling.sampled import resample
 from ..surrogates.kriging import Kriging
 from .state import Candidates, assess
 
@@ -77,12 +77,10 @@ class _RareEvents(Estimator):
         # About as many as a Monte Carlo population of the same precision has failures.
         count = max(math.ceil(self.cov**-2), 1000)
         # Drawn by weight: far points that hold none of pf are the least certain, and would be run.
-        rows, inclusion = thin(possible.failures.weights, count, self.rng)
-        points, weights = (
-            possible.failures.points[rows],
-            possible.failures.weights[rows] / inclusion,
+        rows, repeats = np.unique(
+            resample(possible.failures.weights, count, self.rng), return_counts=True
         )
-        weights *= possible.pf / weights.sum()
+        points, weights = possible.failures.points[rows], possible.pf * repeats / count
         failed = (model(points) <= 0).astype(float)
         return Survey(replace(possible, pf=float(weights @ failed)), points, weights, failed)
 
