@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError, Outage, SolverError
 from ..inputs import Inputs
+from ..margins import Margins
 from ..methods.interface import Guidance
 from ..outcomes import Answer, Crash, Outcome, Outcomes
 from ..reading.validation import under
@@ -100,7 +101,9 @@ class Guide:
         except SolverError as error:
             self._trouble = self._trouble or str(error)
             return np.full(len(u), math.nan), {}
-        return g, dict(zip(combiner.rule.names, table, strict=True)) if combiner.rule else {}
+        if (rule := combiner.rule) is None:
+            return g, {}
+        return g, Margins(dict(zip(rule.names, table, strict=True)), rule.fails)
 
     def _once(self, x: Mapping[str, float]) -> Outcome:
         self._check()

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fracrel.arrays import Array
+from fracrel.arrays import Array, Vectorised
+from fracrel.margins import Margins, Rule
 
 from ..insight.regions import find_regions
 from ..interface import Estimate, Failures, Guidance, Guide
@@ -34,6 +35,7 @@ class Survey:
         self._coordinates, self._rng = coordinates, rng
         self._runs: list[tuple[Array, Mapping[str | None, Array]]] = []
         self._outlines: dict[str | None, Outline] = {}
+        self._rule: Rule | None = None
         self._pieces: list[Guided] = []
         self._onward: list[Array] = []
         self.seeds: Array = np.empty((0, coordinates.dimension))
@@ -46,6 +48,7 @@ class Survey:
     def _explore(self, guide: Guide) -> None:
         def height(u: Array) -> Array:
             g, margins = guide(u)
+            self._rule = margins.rule if isinstance(margins, Margins) else self._rule
             self._runs.append((u, _columns(g, margins)))
             return np.where(np.isnan(g), np.inf, g)
 
@@ -79,7 +82,12 @@ class Survey:
     def _column(self, name: str | None) -> Array:
         return np.concatenate([g.get(name, np.full(len(u), np.nan)) for u, g in self._runs])
 
-    def _outline(self, name: str | None) -> Outline:
+    def _outline(self, name: str | None) -> Vectorised:
+        rule = self._rule
+        if name is None and rule and all(has_outline(self._column(key)) for key in rule.names):
+            # Joined by their rule, the margins' outlines keep the corners that one would round.
+            each = [self._outline(key) for key in rule.names]
+            return lambda u: rule(np.array([outline(u) for outline in each]))
         if name not in self._outlines:
             g = self._column(name)
             self._outlines[name] = Outline(self._coordinates, self._points, g, self._rng)
@@ -98,7 +106,9 @@ class Survey:
             self._pieces.append(Guided(outlines, self._coordinates, surrogate))
             return self._pieces[-1]
 
-        return margin(self._coordinates, self._rng, piece)
+        belief = margin(self._coordinates, self._rng, piece)
+        belief.modes = len(self._rule.names) if self._rule else 1
+        return belief
 
     @property
     def _guided(self) -> list[Guided]:

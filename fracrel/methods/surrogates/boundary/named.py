@@ -57,6 +57,7 @@ class Named(System):
         self._fresh, self._margins = fresh, margins
         self._learned: dict[str | None, Belief] = {None: fresh(None)}
         super().__init__([self._learned[None]], any_fails)
+        self.modes = self.parts[0].modes
         self._fitted: dict[str | None, int] = {}
         self._tests: Sequence[bool] = []
         self.by_name: dict[str, Belief] = {}
