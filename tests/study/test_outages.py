@@ -256,3 +256,15 @@ def test_and_so_does_a_campaign(error, tmp_path):
     (tmp_path / "case.toml").write_text(CASE + campaign)
     assert main(["campaign", str(tmp_path / "case.toml"), "--out", str(tmp_path / "out")]) == 0
     assert count_runs(tmp_path / "out") == {"runs": 5, "signs": 0, "crashes": 0}
+
+
+def test_a_run_is_repeated_with_its_inputs_in_their_order():
+    orders = []
+
+    def g(**x):
+        orders.append(tuple(x))
+        return np.nan if 8 < len(orders) < 12 else 1.0
+
+    inputs = fr.Inputs({"s": fr.Normal(mean=1, std=1), "r": fr.Normal(mean=3, std=1)})
+    fr.estimate(g, inputs, Scatter(size=12))
+    assert len(orders) > 13 and set(orders) == {("s", "r")}
