@@ -5,6 +5,7 @@ import numpy as np
 
 class Direct:
     effort = 1.0
+    guide = None
 
     def __init__(self, g, dimension, tolerance=0.1, max_calls=10**9, batch=1, cheap=False):
         self.g, self.dimension, self.tolerance = g, dimension, tolerance
@@ -12,6 +13,9 @@ class Direct:
         self.calls = 0
         self.mixing, self.jumps, self.on_crash = np.eye(dimension), {}, "fail"
         self.batches, self.steps, self.transitions = [], [], []
+
+    def margins(self, u):
+        return None
 
     @property
     def remaining(self):
