@@ -1,4 +1,4 @@
-"""The tables of docs/benchmarks.md, from the rows that active.py keeps."""
+"""The tables of docs/theory/benchmarks.md, from the rows that active.py keeps."""
 
 import math
 from collections import defaultdict

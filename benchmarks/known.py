@@ -150,7 +150,7 @@ _GUIDED = (
     Known("guided-threshold", _HELD.pf, _HELD.model, LOW_STRESS, partial(_threshold, bias=0.9)),
     Known("guided-spectrum-63", 4.674e-5, spectrum, _levels(60), _rough_spectrum),
     Known("least-rivet", 3.192e-5, _least, _rivet_inputs(8), held_out=True),
-    Known("guided-least-rivet", 3.192e-5, _least, _rivet_inputs(8), _rough_rivets, held_out=True),
+    Known("guided-least-rivet", 3.192e-5, _least, _rivet_inputs(8), _rough_rivets),
     Known("guided-jump", _JUMP.pf, _JUMP.model, BRACKET, _fatigue, held_out=True),
     Known("guide-useless", _PLAIN.pf, _PLAIN.model, BRACKET, _useless),
     Known("guide-backwards", _PLAIN.pf, _PLAIN.model, BRACKET, _backwards),

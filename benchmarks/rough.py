@@ -111,6 +111,6 @@ _ALL = (
     Rough("two-inputs-noise", *_TWO, held_out=True, noise=0.03),
     Rough("eight-inputs-noise-flaky", *_EIGHT, held_out=True, noise=0.02, crash_rate=0.15),
     Rough("threshold-noise", *_THRESHOLD, held_out=True, noise=0.02),
-    Rough("shared-overload-flaky", *_SHARED, held_out=True, crash_rate=0.2),
+    Rough("shared-overload-flaky", *_SHARED, crash_rate=0.2),
 )
 ROUGH = {problem.name: problem for problem in _ALL}
