@@ -54,7 +54,10 @@ def main() -> None:
     cases = Path(__file__).resolve().parents[1] / "cases"
     rows = [
         ["`fracrel --help`", f"{start_up('--help'):.2f} s"],
-        ["`fracrel check`, bare numbers", f"{start_up('check', str(cases / 'cubic.toml')):.2f} s"],
+        [
+            "`fracrel check`, bare numbers",
+            f"{start_up('check', str(cases / 'benchmarks' / 'cubic.toml')):.2f} s",
+        ],
         ["`fracrel check`, units", f"{start_up('check', str(cases / 'through-crack.toml')):.2f} s"],
     ]
     text = table(["Command", "CPU time"], rows)
