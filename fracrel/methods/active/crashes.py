@@ -18,7 +18,7 @@ _PLAIN = 2
 _SAFE = 0.01  # ... each with less chance than this to fail, by the runs that answered, ...
 _HEALTHY = 0.75  # ... and, until some run has failed, with this share of the medians' margin.
 _MATTERS = 2.0  # They matter if they multiply pf by this, or are strays.
-_CONFIRMED = 3  # crashes in a row show a region: strays at 20% do that once in 125 times
+_CONFIRMED, _DEAD = 3, 0.01  # trials in a row, each left with no more chance than this to answer
 _SAMPLES = 100_000  # of the crash map, for the probability of a crash
 
 
@@ -28,10 +28,10 @@ class Crashes:
     def __init__(self, on_crash: str, coordinates: Coordinates, rng: np.random.Generator) -> None:
         self._coordinates, self._rng = coordinates, rng
         self._as_failures = on_crash != "unknown"
-        self._map = CrashMap(coordinates)
+        self._map = CrashMap(coordinates.mixing, rng)
         self._crashed: Mask = np.zeros(0, bool)
         self._without: Belief | None = None
-        self._trials: list[int] = []
+        self._tried: list[Array] = []
         self.set_aside = not self._as_failures
         """Whether the surrogate is fitted to the runs that answered, and to no others."""
 
@@ -75,13 +75,13 @@ class Crashes:
 
     def trials(self, population: Population, count: int) -> Array | None:
         """Runs that try that share directly, or None if enough of them have crashed."""
-        last = self._crashed[[run for run in self._trials if run < len(self._crashed)]]
-        if last[-_CONFIRMED:].sum() == _CONFIRMED:
+        last = np.array(self._tried[-_CONFIRMED:])
+        if len(last) == _CONFIRMED and self.answers(last).max() < _DEAD:
             return None
         shares = self._unanswered(population)
         count = min(count, _CONFIRMED, int(np.count_nonzero(shares)))
-        self._trials += range(len(self._crashed), len(self._crashed) + count)
         rows = self._rng.choice(len(shares), count, replace=False, p=shares / shares.sum())
+        self._tried += list(population.points[rows])
         return population.points[rows]
 
     def judged(self, estimate: Estimate, share: float, tolerance: float) -> Estimate:
@@ -123,12 +123,12 @@ class Crashes:
             strays, runs = self._map.strays, self._map.strays + self._map.answered
             middle, most = strays / runs, binomial_interval(strays, runs)[1] if strays else 0.0
         if self._map.has_region:
-            middle, most = middle + self._region(0.0), most + self._region(1.96)
+            middle, most = middle + self._region(0.5), most + self._region(0.975)
         return middle, max(middle, most)
 
-    def _region(self, score: float) -> float:
+    def _region(self, quantile: float) -> float:
         def g(u: Array) -> Array:
-            return self._map.scores(u) - score
+            return np.asarray(-np.quantile(self._map.depths(u), quantile, axis=0))
 
         found = rare_event(g, self._coordinates.dimension, self._rng, max_calls=_SAMPLES, size=500)
         return found.pf

@@ -91,7 +91,7 @@ class Learner:
             checks.count_step(found, self._survey.followed)
         if why := self._forecast.out_of_reach(self._traits.noise, found, self._allowance):
             return self._unfinished(why)
-        if found.doubt < ROUGHLY and self._crashes.share(undecided.population) > problem.tolerance:
+        if found.doubt < ROUGHLY and self._unanswered(undecided):
             trials = self._crashes.trials(undecided.population, problem.batch)
             return self._unfinished("") if trials is None or not problem.remaining else trials
         if problem.remaining and (scouts := self._belief.scouts(problem.batch)):
@@ -155,6 +155,9 @@ class Learner:
         refined = replace(found, sampling=self._sampling)
         return refined.half_width(self._allowance) / self._problem.tolerance
 
+    def _unanswered(self, undecided: Undecided) -> bool:
+        return self._crashes.share(undecided.population) > self._problem.tolerance
+
     def _ready(self, undecided: Undecided, found: PfRange) -> bool:
         """Whether the fit is tested, and near enough the tolerance for a closer look."""
         tested = (self._streak >= _STREAK and self._confirmed > 0) or not len(undecided)
@@ -172,6 +175,8 @@ class Learner:
         if error < 0.5 * _FIRST_LOOK and self._width(self._weigh(_FIRST_LOOK)[1]) > 1:
             return None
         undecided, found = self._weigh(error)
+        if self._unanswered(undecided):
+            return None
         warnings = []
         if not (self._g > 0).any():
             warnings.append("Every run failed, even at the medians. Check the sign of G.")

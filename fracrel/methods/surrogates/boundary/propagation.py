@@ -24,7 +24,6 @@ class Sites:
     """The Gaussian observations that stand in for the signs.
 
     For the `used` entries, `root.T @ root` is their precision and `white` their whitened values.
-    `foretold` is the probability that the other entries give to each one's sign.
     """
 
     precision: Array
@@ -33,7 +32,6 @@ class Sites:
     root: Array
     white: Array
     log_evidence: float
-    foretold: Array
 
 
 def truncate(lower: Array, width: Array | float = np.inf) -> tuple[Array, Array, Array]:
@@ -86,7 +84,7 @@ def propagate(
         gain, gap = 1 + precision * variance, location - mean
         log_evidence = log_mass.sum() + np.log(inverse.diagonal()).sum() - 0.5 * white @ white
         log_evidence += 0.5 * (np.log(gain) + precision * gap * gap / gain).sum()
-        sites = Sites(precision, location, used, root, white, float(log_evidence), np.exp(log_mass))
+        sites = Sites(precision, location, used, root, white, float(log_evidence))
         change = np.abs(precision * gap * spread / gain - sides * shift).max()
         if change < _SETTLED:
             break
