@@ -1,4 +1,4 @@
-"""The runs that most reduce the expected misclassified share of pf."""
+"""The runs that most reduce the misclassified share of pf or, under noise, its variance."""
 
 import numpy as np
 from scipy.special import ndtr
@@ -32,6 +32,26 @@ def best_runs(undecided: Undecided, count: int, answers: Vectorised) -> Array:
         chosen.append(int(np.argmax(fresh * ((stakes * fresh[:n]) @ gains + 1e-300))))
         fresh *= 1 - _OVERLAP * (correlations[:, chosen[-1]] ** 2).mean(axis=0)
         fresh[chosen[-1]] = 0
+    return undecided.candidates[chosen]
+
+
+def averaging_runs(undecided: Undecided, count: int, answers: Vectorised) -> Array:
+    """Under noise the boundary never grows sharp. Its errors may stay if they cancel in pf."""
+    n = len(undecided)
+    if n <= count:
+        return best_runs(undecided, count, answers)
+    scores, correlations, settled = undecided.outlook
+    stakes = undecided.population.stakes[undecided.rows] / undecided.inclusion
+    pulls = stakes * np.exp(-0.5 * scores[:, :n] ** 2)
+    noises = 1 / settled.diagonal(axis1=1, axis2=2).clip(1e-9, 1 - 1e-9) - 1
+    left, worth = correlations.copy(), answers(undecided.candidates)
+    chosen: list[int] = []
+    for _ in range(count):
+        totals = left.diagonal(axis1=1, axis2=2) + noises
+        gains = np.einsum("ki,kij->kj", pulls, left[:, :n]) ** 2 / totals
+        chosen.append(best := int(np.argmax(worth * (gains.mean(axis=0) + 1e-300))))
+        left -= left[:, :, [best]] * left[:, [best]] / totals[:, best, None, None]
+        worth[best] = 0
     return undecided.candidates[chosen]
 
 

@@ -96,11 +96,16 @@ class Checks:
         return points[np.argsort(-worth)[:count]]
 
     def _twins(self, u: Array, g: Array) -> Array:
-        """Runs beside those nearest the boundary. Only noise makes close runs differ unforeseen."""
-        nearest = np.argsort(np.abs(g))[: min(self._problem.batch, _MOST_TWINS)]
-        self._twinned += len(nearest)
-        steps = self._rng.choice([-1.0, 1.0], u[nearest].shape) * _TWIN_STEP / np.sqrt(u.shape[1])
-        return np.asarray(u[nearest] + steps)
+        """Runs in line with the closest pair near the boundary, where only noise can surprise."""
+        near = u[np.argsort(np.abs(g))[: max(2, np.isfinite(g).sum() // 2)]]
+        gaps = np.sqrt(squared_distances(near, near)) + np.diag(np.full(len(near), np.inf))
+        start, end = near[list(np.unravel_index(gaps.argmin(), gaps.shape))]
+        count = min(self._problem.batch, _MOST_TWINS)
+        self._twinned += count
+        steps = _TWIN_STEP * np.arange(1, count + 1) / gaps.min()
+        # Between the two if there is room, else beyond; and never on an earlier twin.
+        steps *= (1 if steps[-1] < 0.5 else -1) * self._rng.uniform(0.9, 1.1)
+        return np.asarray(start + steps[:, None] * (end - start))
 
     def unsearched(self, u: Array, g: Array, pf: float | None, branched: bool) -> float:
         """The probability that a region may have if probes are still due, or none has failed."""

@@ -10,7 +10,7 @@ from fracrel.arrays import Array
 from ..interface import Estimate, Problem
 from ..surrogates.boundary import Coordinates, Named
 from ..surrogates.boundary.coordinates import MANY
-from .best_runs import best_runs
+from .best_runs import averaging_runs, best_runs
 from .checks import ROUGHLY, Checks
 from .crashes import Crashes
 from .guidance import Survey
@@ -39,6 +39,7 @@ _STEP, _CLOSER = (110, 160), (300, 500)
 _MOST_UNDECIDED = 420  # memory goes as its square
 _GUIDED = 2.0  # times as many points beside a guide
 _FIRST_LOOK = 0.009  # sampling finer than this waits until the surrogate is known to be enough
+_AVERAGING = 0.04  # under noise one run moves the fit little, so a step adds this share of runs
 _STRIDE = 1.5  # standard deviations by which the next run may go beyond the farthest so far
 
 
@@ -114,7 +115,10 @@ class Learner:
         if len(probes):
             problem.progress("probing", found.pf or None, found.interval(0.0))
         count = problem.batch - len(probes) - len(audits)
-        best = best_runs(undecided, count, self._crashes.answers) if count else probes[:0]
+        choose = best_runs
+        if self._traits.noise and found.doubt < ROUGHLY and count == problem.batch:
+            choose, count = averaging_runs, max(count, int(_AVERAGING * len(self._g)))
+        best = choose(undecided, count, self._crashes.answers) if count else probes[:0]
         checks.audited += len(audits)
         if found.doubt < _NEARLY * problem.tolerance:
             self._confirmed += len(best)

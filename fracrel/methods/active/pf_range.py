@@ -15,6 +15,7 @@ from .undecided import Undecided
 # The share of the error's variance that is common to all points. Without it, errors that the
 # process takes as independent would cancel in pf, where a misfit trend does not.
 _SHARED = 0.12
+_DROWNED = 0.2  # a run that settles less of its own point's variance is mostly noise
 _LONG_SHOT = 0.03  # a point less likely to fail is rare and heavy, too noisy to correct a mean
 _LOPSIDED = 3.0  # with the top this many times pf, the draws' median is noisier than a plain count
 _NEAR_ONE = 0.1  # the share of the allowance that is left as pf nears 1
@@ -60,8 +61,7 @@ def pf_range(undecided: Undecided, draws: int, rng: np.random.Generator) -> PfRa
     # Draws come in mirrored pairs and serve every member, which halves their cost and noise.
     normals = rng.standard_normal((n + 1, draws // 2))
     normals = np.hstack([normals, -normals])
-    # Over many inputs the misfit has many causes, and the many runs have measured their mean.
-    common = _SHARED * min(1.0, MANY / population.points.shape[1])
+    common = _common(undecided)
     own, shared = np.sqrt(1 - common) * normals[1:], np.sqrt(common) * normals[0]
     pfs = []
     for everywhere, scores, correlation in zip(
@@ -75,6 +75,13 @@ def pf_range(undecided: Undecided, draws: int, rng: np.random.Generator) -> PfRa
     if high > _LOPSIDED * population.pf:
         middle = min(population.pf, high)
     return PfRange(float(min(low, middle)), float(middle), float(high), population.error)
+
+
+def _common(undecided: Undecided) -> float:
+    """Over many inputs a misfit has many causes, and under noise the errors are the noise's."""
+    settled = undecided.outlook.settled.diagonal(axis1=1, axis2=2)
+    clarity = min(1.0, float(settled.mean()) / _DROWNED) if settled.size else 1.0
+    return _SHARED * min(1.0, MANY / undecided.population.points.shape[1]) * clarity
 
 
 def _root(correlation: Array) -> Array:

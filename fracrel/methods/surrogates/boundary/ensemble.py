@@ -119,15 +119,18 @@ class Ensemble(Belief):
         )
 
     def _keep_score(self, u: Array, g: Array, valued: Mask) -> None:
-        lower = np.where(g > 0, -1, 1) * self.scores(u) * self._caution * self._clarity(u)
+        clarity = self._clarity(u)
+        lower = np.where(g > 0, -1, 1) * self.scores(u) * self._caution * clarity
         pooled = _pooled(lower)
         squares = 1 + pooled * truncate(pooled)[1]
         if self._regressors.members and valued.any() and not self._classifying:
             squares[valued] = _pooled(self._regressors.shortfalls(u[valued], g[valued])) ** 2
-        for square in squares[(lower > -_TESTING).any(axis=0)]:
+        # Noise explains its share of a miss, which then says nothing of the fit's own error.
+        own = 1 + (squares - 1) * (clarity**2).mean(axis=0)
+        for square, surprise in np.c_[squares, own][(lower > -_TESTING).any(axis=0)]:
             self._tests.append(square < min(_PASS[0] * self._caution, _PASS[1]) ** 2)
             self._streak = self._streak + 1 if self._tests[-1] else 0
-            self._surprise += (1 - _MEMORY) * (min(square, _MOST_SURPRISE) - self._surprise)
+            self._surprise += (1 - _MEMORY) * (min(surprise, _MOST_SURPRISE) - self._surprise)
 
     def _clarity(self, u: Array) -> Array:
         """For each member, the part of a run's standard deviation that is not noise."""
