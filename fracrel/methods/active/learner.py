@@ -151,7 +151,7 @@ class Learner:
         size = min(int(size * growth), _MOST_UNDECIDED)
         population = sampler.refined(floor, error, wariness) if error else sampler.next(floor)
         undecided = Undecided(self._belief, population, size, self._rng)
-        self._found = pf_range(undecided, draws, self._rng)
+        self._found = pf_range(undecided, draws, self._rng, self._survey.followed)
         return undecided, self._found
 
     def _width(self, found: PfRange) -> float:

@@ -15,6 +15,7 @@ from .undecided import Undecided
 # The share of the error's variance that is common to all points. Without it, errors that the
 # process takes as independent would cancel in pf, where a misfit trend does not.
 _SHARED = 0.12
+_GUIDED = 1 / 3  # of that share, where a guide carries the trend
 _DROWNED = 0.2  # a run that settles less of its own point's variance is mostly noise
 _LONG_SHOT = 0.03  # a point less likely to fail is rare and heavy, too noisy to correct a mean
 _LOPSIDED = 3.0  # with the top this many times pf, the draws' median is noisier than a plain count
@@ -52,7 +53,9 @@ class PfRange:
         return self.pf * math.exp(-down), min(math.exp(math.log(self.pf) + up), 1.0)
 
 
-def pf_range(undecided: Undecided, draws: int, rng: np.random.Generator) -> PfRange:
+def pf_range(
+    undecided: Undecided, draws: int, rng: np.random.Generator, guided: bool = False
+) -> PfRange:
     """The 2.5%, 50% and 97.5% points of pf, with `draws` limit states from each member."""
     population, outlook, n = undecided.population, undecided.outlook, len(undecided)
     weights = population.weights[undecided.rows] / undecided.inclusion
@@ -61,7 +64,7 @@ def pf_range(undecided: Undecided, draws: int, rng: np.random.Generator) -> PfRa
     # Draws come in mirrored pairs and serve every member, which halves their cost and noise.
     normals = rng.standard_normal((n + 1, draws // 2))
     normals = np.hstack([normals, -normals])
-    common = _common(undecided)
+    common = _common(undecided) * (_GUIDED if guided else 1.0)
     own, shared = np.sqrt(1 - common) * normals[1:], np.sqrt(common) * normals[0]
     pfs = []
     for everywhere, scores, correlation in zip(

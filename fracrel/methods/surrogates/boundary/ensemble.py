@@ -178,10 +178,13 @@ class Ensemble(Belief):
             ratio = np.sqrt(to_failed / to_safe)
             depth = np.where(scores > 0, ratio, 1 / ratio).clip(*_DEEP) - _DEEP[0]
             scores *= 1 + _SURER * depth * (np.abs(scores).clip(*_LEANING) - _LEANING[0])
-        if self._signs and failed.any() and (outline := self._coordinates.outline) is not None:
-            # So it would the ground that a guide has safer than any run that failed.
-            beyond = outline(u) - outline(self._u)[failed].max() - _GUIDE_SLACK
-            scores += _GUIDE_SURER * np.maximum(beyond, 0.0) * scores.clip(0.0, 1.0)
+        if self._signs and (outline := self._coordinates.outline) is not None:
+            # So it would the ground that a guide has safer than any failed run, or the reverse.
+            for sign, side in ((1, failed), (-1, ~failed)):
+                if side.any():
+                    beyond = sign * outline(u) - (sign * outline(self._u))[side].max()
+                    surer = _GUIDE_SURER * np.maximum(beyond - _GUIDE_SLACK, 0.0)
+                    scores += sign * surer * (sign * scores).clip(0.0, 1.0)
         return scores / wariness
 
     def outlook(self, u: Array, wariness: float = 1.0) -> Outlook:

@@ -17,6 +17,7 @@ MEMBERS = 4
 _THOROUGH_STEPS, _STEPS = 8, 3
 _RUNS_PER_TURN = 15  # with so many more runs, a member waits one more step for its turn
 _LAG = 0.5  # the log posterior by which a member may trail the best before it restarts
+_FAR_BEHIND = 6.0  # likewise, the log evidence
 _CATCH_UP_STEPS = 3
 _EXTRA_STEPS = 6  # the most that a short climb may add
 _STEEP = 4.0  # a gain in log posterior that shows a fit to be far from its top
@@ -45,12 +46,13 @@ F = TypeVar("F", bound=Fit)
 
 @dataclass(frozen=True)
 class Prior:
-    """A normal prior on parameters, cut to a box."""
+    """A normal prior on parameters, cut to a box. It is level from `reach` above its mean."""
 
     mean: Array
     covariance: Array
     lower: Array
     upper: Array
+    reach: Array | float = np.inf
 
     @cached_property
     def precision(self) -> Array:
@@ -58,7 +60,7 @@ class Prior:
 
     def height(self, fit: Scored, centre: Array) -> float:
         """A fit's log posterior, under this prior moved to `centre`."""
-        offset = fit.parameters - centre
+        offset = np.minimum(fit.parameters - centre, self.reach)
         return fit.log_evidence - 0.5 * float(offset @ self.precision @ offset)
 
     def centres(self, rng: np.random.Generator) -> Array:
@@ -121,7 +123,7 @@ def climb(condition: Callable[[Array], F], start: F, prior: Prior, centre: Array
             break
         here = best.parameters
         gradient, information = best.slopes()
-        gradient -= precision @ (here - centre)
+        gradient -= precision @ np.where(here - centre < prior.reach, here - centre, 0.0)
         pinned = np.where(gradient > 0, here >= prior.upper, here <= prior.lower)
         gradient[pinned] = 0
         curvature = information + precision + np.diag(1e9 * pinned)
@@ -155,7 +157,9 @@ def catch_up(
     best = max(fits, key=lambda fit: prior.height(fit, prior.mean))
     caught = list(fits)
     for k, centre in enumerate(centres):
-        if prior.height(fits[k], centre) < prior.height(best, centre) - _LAG:
+        trails = prior.height(fits[k], centre) < prior.height(best, centre) - _LAG
+        # Among many parameters, the best fit pays so much under another's prior that it hides.
+        if trails or fits[k].log_evidence < best.log_evidence - _FAR_BEHIND:
             own = condition(k, best)
             trial = climb(own, own(best.parameters), prior, centre, _CATCH_UP_STEPS)
             if prior.height(trial, centre) > prior.height(fits[k], centre):

@@ -133,12 +133,7 @@ class Regressors:
     def _refit(
         self, runs: Valued, branching: Branching, start: Array | None, thorough: bool
     ) -> None:
-        prior, climbed = self._prior, partial(self._climb, runs, branching)
-        centres = self._centres.copy()
-        # Once most members see noise, the odds against it would only keep the rest on fine ripples.
-        seen = [each.parameters[NOISE] for each in self.members if each.fit.evident_noise()]
-        if len(seen) >= MEMBERS / 2:
-            centres[:, NOISE] = np.median(seen)
+        prior, centres, climbed = self._prior, self._centres, partial(self._climb, runs, branching)
         fits = [
             climbed(member.parameters, centre, turns(self._turn + k, self._pace, thorough))
             if start is None

@@ -10,7 +10,7 @@ from fracrel.arrays import Array, Indices, Mask
 
 from .coordinates import Coordinates
 from .fitting import Prior, evidence_slopes, inverse_root
-from .kernel import Kernel, kernel_prior
+from .kernel import NOISE, Kernel, kernel_prior
 
 _NOISE_FREEDOM = 5.0  # residual degrees of freedom that it takes to tell noise from a misfit
 _LEAST_NOISE = 1.5e-3  # of G's size: less moves pf by under 2% in a single run
@@ -20,6 +20,7 @@ _BLUR = -_WARP - 1
 # The variance and its log spread for each part of the kernel: a plane, gently curved. Noise starts
 # small, since it would excuse a misfit; `Regressors.may_be_noisy` keeps it from being overlooked.
 _PARTS = ((0.3, 2.0), (2e-3, 3.0), (1.0, 2.0), (0.1, 2.0), (1e-4, 3.0), (1e-8, 4.0))
+_AGAINST_NOISE = 3.0  # the most log odds: with more, fine ripples would stand in for loud noise
 # The mean, spread and bounds of the other parameters. G is at first taken as it stands.
 _SCALE = (
     (np.log(1e-9), 5.0, -30.0, np.log(0.02)),  # blur: with more, "G is zero, and all is blur" fits
@@ -72,11 +73,14 @@ class Branching:
 def value_prior(coordinates: Coordinates) -> Prior:
     kernel = kernel_prior(coordinates, _PARTS)
     mean, spread, lower, upper = np.transpose(_SCALE)
+    reach = np.full(len(kernel.mean) + len(mean), np.inf)
+    reach[NOISE] = _PARTS[NOISE][1] * np.sqrt(2 * _AGAINST_NOISE)
     return Prior(
         np.r_[kernel.mean, mean],
         block_diag(kernel.covariance, np.diag(spread**2)),
         np.r_[kernel.lower, lower],
         np.r_[kernel.upper, upper],
+        reach,
     )
 
 
