@@ -71,7 +71,7 @@ class Crashes:
 
     def share(self, population: Population) -> float:
         """The share of pf that lies where no run answers."""
-        return min(float(self._unanswered(population).sum()), 1.0)
+        return min(float(self._unanswered(population).sum()), 1.0) if self._crashed.any() else 0.0
 
     def trials(self, population: Population, count: int) -> Array | None:
         """Runs that try that share directly, or None if enough of them have crashed."""

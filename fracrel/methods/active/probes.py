@@ -28,6 +28,7 @@ _INSET = (0.4, 0.7)  # of that reach, below four inputs and above: few inputs ha
 _SINGLE, _FEW, _DENSE = 100, 200, 200
 _FEW_INPUTS = 3
 _CLEARED = 0.25  # a distance is cleared when no more than this share of directions falls short
+_JITTER = 0.07  # a smaller change in distance is pf's sampling error, and would undo old probes
 _KNOWN = 1.15  # a direction is not probed if the surrogate fails at this many distances along it
 
 # The share of directions that a probe must rule out.
@@ -100,7 +101,7 @@ class Probes:
         self, mixing: Array, belief: Belief, answers: Vectorised, rng: np.random.Generator
     ) -> None:
         self._mixing, self._belief, self._answers, self._rng = mixing, belief, answers, rng
-        d = len(mixing)
+        d, self._distance = len(mixing), 0.0
         single = np.tile(np.vstack([mixing, -mixing]), (max(1, min(_SINGLE // d, 4 * d)), 1))
         chosen = rng.random((_FEW, d)).argsort(axis=1) < _FEW_INPUTS
         few = (rng.standard_normal((_FEW, d)) * chosen) @ mixing
@@ -126,6 +127,9 @@ class Probes:
     ) -> Array:
         """Runs that look for a region with the probability `hidden`."""
         distance = max(-float(ndtri(hidden)), 1.0)
+        if abs(distance - self._distance) < _JITTER:
+            distance = self._distance
+        self._distance = distance
         # Where G has been hard to learn, more may hide.
         worth = _WORTH / max(1.0, hardness**2)
         if (d := len(self._mixing)) > MANY:  # Many inputs are hard by their number alone.

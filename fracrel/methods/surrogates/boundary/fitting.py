@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol, TypeVar
+from typing import Protocol, TypeAlias, TypeVar
 
 import numpy as np
 from scipy.linalg import lapack
@@ -27,6 +27,12 @@ _LEVEL = 0.25  # twice the gain expected of a step, below which the top is reach
 _TRIES = 5
 _BRAKE = 0.02  # of the curvature, which far from the top dwarfs the prior's
 _EASE, _TIGHTEN = 3, 6  # factors, after a step that gains and one that does not
+
+Derivatives: TypeAlias = Array | list[tuple[Array, Array, Array]]
+"""Of a covariance by k parameters: a (k, n, n) array or, far cheaper among many, a sum of terms.
+
+A term (m, a, b) has a symmetric (n, n) m and (n, k) a and b, and adds mᵢⱼ(aᵢbⱼ + bᵢaⱼ).
+"""
 
 
 class Scored(Protocol):
@@ -86,7 +92,7 @@ def inverse_root(matrix: Array) -> Array:
 
 
 def evidence_slopes(
-    root: Array, weights: Array, derivatives: Array, shifts: Array | None = None
+    root: Array, weights: Array, derivatives: list[Derivatives], shifts: Array | None = None
 ) -> tuple[Array, Array]:
     """A Gaussian log density's gradient and average information (Gilmour et al. 1995).
 
@@ -94,13 +100,22 @@ def evidence_slopes(
     those of the covariance; `shifts` are those of the data, by further parameters.
     """
     misfit = np.outer(weights, weights) - root.T @ root
-    gradient = 0.5 * derivatives.reshape(len(derivatives), -1) @ misfit.ravel()
-    effects = np.sqrt(0.5) * (derivatives @ weights)
+    traces, products = zip(*(_applied(each, misfit, weights) for each in derivatives), strict=True)
+    gradient, effects = 0.5 * np.concatenate(traces), np.sqrt(0.5) * np.vstack(products)
     if shifts is not None:
         gradient = np.r_[gradient, -shifts @ weights]
         effects = np.vstack([effects, -shifts])
     whitened = effects @ root.T
     return gradient, whitened @ whitened.T
+
+
+def _applied(derivatives: Derivatives, misfit: Array, weights: Array) -> tuple[Array, Array]:
+    """Each derivative's inner product with `misfit`, and its product with `weights`."""
+    if isinstance(derivatives, np.ndarray):
+        return derivatives.reshape(len(derivatives), -1) @ misfit.ravel(), derivatives @ weights
+    traces = [2 * (a * ((m * misfit) @ b)).sum(axis=0) for m, a, b in derivatives]
+    products = [a * ((m * weights) @ b) + b * ((m * weights) @ a) for m, a, b in derivatives]
+    return np.sum(traces, axis=0), np.sum(products, axis=0).T
 
 
 def turns(turn: int, runs: int, thorough: bool) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 from fracrel.arrays import Array
 
 from .coordinates import Coordinates
-from .fitting import Prior
+from .fitting import Derivatives, Prior
 
 # Log variances come first among the parameters; then log inverse lengths, then bends.
 SMOOTH, ROUGH, TIED, LINEAR, SQUARE, NOISE = range(6)
@@ -109,36 +109,39 @@ class Kernel:
         trend: Array = square @ self._slopes + self._squares * np.einsum("ij,ij->i", square, square)
         return trend + (self._constant + self._stationary)
 
-    def derivatives(self, u: Array, spare: int = 0) -> Array:
-        """The (parameters + spare, n, n) derivatives of the noisy covariance of n points."""
+    def derivatives(self, u: Array, shares: Array | float = 1.0) -> list[Derivatives]:
+        """Those of the noisy covariance of n points, where `shares` scales each of its entries."""
         x = self.place(u)
         n, d = x.shape
-        bent = self._coordinates.bent
         gauss, distance, decay = self._radial(x)
-        whole = np.empty((VARIANCES + d + len(bent) + spare, n, n))
-        stack = whole[: len(whole) - spare]
-        stack[SMOOTH] = self._variances[SMOOTH] * gauss
-        stack[ROUGH] = self._variances[ROUGH] * (1 + distance) * decay
-        stack[TIED] = (x * self._tied) @ x.T + _OFFSET * self._tied.sum()
-        stack[LINEAR] = self._variances[LINEAR] * (x @ x.T / d + _OFFSET)
-        stack[SQUARE] = self._squares * (x * x) @ (x * x).T
-        stack[NOISE] = self._variances[NOISE] * np.eye(n)
-        radial = -(stack[SMOOTH] + 3 * self._variances[ROUGH] * decay)
-        stack[:TIED] += _OFFSET * self._variances[:TIED, None, None]
-        rows, columns = x.T[:, :, None], x.T[:, None, :]
-        gap = rows - columns
-        pull = gap * radial * (self._relevance**2)[:, None, None]
-        by_length = stack[VARIANCES : VARIANCES + d]
-        np.multiply(pull, gap, out=by_length)
-        by_length += 2 * self._tied[:, None, None] * (rows * columns + _OFFSET)
-        if len(bent):
-            table = self._coordinates.table(self._bends, derivative=True)
-            moved = self._coordinates.place(u, table).T[bent, :, None]
-            rows, columns = rows[bent], columns[bent]
-            trend = self._slopes[bent, None, None] + 2 * self._squares * rows * columns
-            half = moved * (pull[bent] + trend * columns)
-            stack[VARIANCES + d :] = half + half.transpose(0, 2, 1)
-        return whole
+        smooth, rough, _, linear, _, noise = self._variances
+        parts = [
+            smooth * (gauss + _OFFSET),
+            rough * ((1 + distance) * decay + _OFFSET),
+            (x * self._tied) @ x.T + _OFFSET * self._tied.sum(),
+            linear * (x @ x.T / d + _OFFSET),
+            self._squares * (x * x) @ (x * x).T,
+            noise * np.eye(n),
+        ]
+        flat, one = np.ones((n, n)) * shares, np.ones_like(x)
+        radial = -(smooth * gauss + 3 * rough * decay) * shares
+        inverse = self._relevance**2
+        by_length = [
+            (radial, inverse * x * x, one),
+            (radial, -inverse * x, x),
+            (flat, self._tied * x, x),
+            (flat, self._tied * _OFFSET * one, one),
+        ]
+        bent = self._coordinates.bent
+        table = self._coordinates.table(self._bends, derivative=True)
+        moved, x, one = self._coordinates.place(u, table)[:, bent], x[:, bent], one[:, bent]
+        by_bend = [
+            (radial, inverse[bent] * moved * x, one),
+            (radial, -inverse[bent] * moved, x),
+            (flat, self._slopes[bent] * moved, x),
+            (flat, 2 * self._squares * moved * x, x * x),
+        ]
+        return [np.array(parts) * shares, by_length, by_bend]
 
     def _radial(self, x: Array) -> tuple[Array, Array, Array]:
         """The Gaussian correlation, and the two factors of the Matérn 3/2 one."""

@@ -94,7 +94,7 @@ class Outline:
 
     def _height(self, u: Array) -> Array:
         fit, chunks = self._fit, np.array_split(u, 1 + len(u) // 200)
-        parts = [fit.cross(fit.kernel.place(chunk), False) @ self._weights for chunk in chunks]
+        parts = [fit.cross(fit.kernel.place(chunk), True) @ self._weights for chunk in chunks]
         return np.asarray(fit.level + np.concatenate(parts))
 
     def _steepness(self, u: Array) -> float:

@@ -13,6 +13,7 @@ from fracrel.arrays import Array, Mask
 from .belief import Belief, System, any_fails
 
 _PLUNGE = 5.0  # times the size of the other values; gentler kinks are left to branches
+_LATE = 25.0  # likewise, for runs that came too early to be judged; no prediction can vouch
 _STRAY = 4.0  # standard deviations below the shown margin, past which a run is not on it
 _BACK = 2.0  # and within which it returns; the gap keeps a run from going to and fro
 _NEAR = 3.0  # the steep margin's score, below which it could have given a small value
@@ -34,6 +35,7 @@ class SteepMode(System):
         self._shown, self._fresh, self._rng = shown, fresh, rng
         self._scouted = 0
         self._plunged: Mask = np.zeros(0, bool)
+        self._judged: set[int] = set()
 
     def fit(self, u: Array, g: Array, thorough: bool = False) -> None:
         plunged = self._plunged = self._sorted(u, g)
@@ -80,7 +82,11 @@ class SteepMode(System):
         shortfall = np.zeros(len(g))
         if (asked := known | suspect).any():
             shortfall[asked] = self._shown.shortfall(u[asked], g[asked])
-        # With no prediction yet, the plunge itself decides.
+        # With no prediction yet, or only one fitted to that very run, the plunge itself decides.
         shortfall[np.isnan(shortfall) & (g < -top)] = np.inf
+        self._judged.update(np.flatnonzero(asked).tolist())
+        late = list(set(np.flatnonzero(valued & (g < -_LATE * top)).tolist()) - self._judged)
+        shortfall[late] = np.inf
+        self._judged.update(late)
         plunged: Mask = shortfall > np.where(known | (g < -_PLUNGE * top), _BACK, _STRAY)
         return plunged

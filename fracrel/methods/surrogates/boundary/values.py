@@ -150,10 +150,8 @@ class Values:
         # The scale moves the blur too.
         jacobian += 0.5 * self.blur(y) @ (weights**2 - np.square(self.root).sum(axis=0))
         y -= y.mean(axis=1, keepdims=True)
-        derivatives = self.kernel.derivatives(self.runs.u, spare=1)
-        derivatives[-1] = np.diag(self.blur(self.y))
-        if self.branching.count > 1:
-            derivatives *= self._same
+        derivatives = self.kernel.derivatives(self.runs.u, self._same)
+        derivatives.append(np.diag(self.blur(self.y))[None])
         gradient, information = evidence_slopes(
             self.root, weights, derivatives, (y[:_WARP] - y[_WARP:]) / (2 * step)
         )
