@@ -5,7 +5,7 @@ inside that half-space rules it out, and one run far out along many inputs at on
 In two or three dimensions, narrow cones can be ruled out too.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
 import numpy as np
@@ -130,24 +130,30 @@ class Probes:
         if abs(distance - self._distance) < _JITTER:
             distance = self._distance
         self._distance = distance
-        # Where G has been hard to learn, more may hide.
-        worth = _WORTH / max(1.0, hardness**2)
-        if (d := len(self._mixing)) > MANY:  # Many inputs are hard by their number alone.
-            worth, hardness = _WORTH * d / MANY, 0.0
-        # Inputs are given because they matter. If G shows no trace of some, their mode may hide.
-        idle = self._idle(safe)
-        telling = idle.any() and d <= MANY  # Of many inputs, most are expected to be idle.
-        least = min(worth, _WORTH_BRANCHED) if branched or telling else worth
-        searches = [(_half_space, self._directions, max(least, _WORTH_LEAST))]
-        if idle.any():
-            among_idle = _unit(self._directions * idle)
-            searches.append((_half_space, among_idle, _WORTH_IDLE if telling else _WORTH))
-        if hardness > 1:
-            searches.append((_cone, self._directions, max(_WORTH_CONE[0] * worth, _WORTH_CONE[1])))
-        for search in searches:
+        for search in self._searches(safe, hardness, branched):
             if len(probes := self._choose(*search, safe, distance, count)):
                 break
         return probes
+
+    def _searches(
+        self, safe: Array, hardness: float, branched: bool
+    ) -> Iterator[tuple[_Shape, Array, float]]:
+        """Shapes of region, their directions, and the share of those that a probe must rule out."""
+        if (d := len(self._mixing)) > MANY:
+            # So many inputs are hard by their number alone, and most are expected to be idle.
+            yield _half_space, self._directions, _WORTH_BRANCHED if branched else _WORTH * d / MANY
+            yield _half_space, _unit(np.vstack([self._mixing, -self._mixing])), _WORTH_IDLE
+            return
+        # Where G has been hard to learn, more may hide.
+        worth = _WORTH / max(1.0, hardness**2)
+        # Inputs are given because they matter. If G shows no trace of some, their mode may hide.
+        idle = self._idle(safe)
+        least = min(worth, _WORTH_BRANCHED) if branched or idle.any() else worth
+        yield _half_space, self._directions, max(least, _WORTH_LEAST)
+        if idle.any():
+            yield _half_space, _unit(self._directions * idle), _WORTH_IDLE
+        if hardness > 1:
+            yield _cone, self._directions, max(_WORTH_CONE[0] * worth, _WORTH_CONE[1])
 
     def within(self, runs: Array, count: int) -> Array:
         """Likely points, each the nearest run to as much probability as can be."""

@@ -16,6 +16,7 @@ _FEWEST = 4  # runs, before a guide is judged
 # A useless guide orders half of the pairs, and one 10% off nearly all. Until a run has failed less
 # is asked, since a G with a cliff says little of its boundary.
 _STAYS, _STAYS_EARLY, _RETURNS = 0.85, 0.6, 0.95
+_FORGIVING = 10  # of so many runs the worst is left out: a probe may fail too far out to matter
 _BETTER = 0.3  # another outline takes over if it gets only this share as many pairs wrong
 
 
@@ -55,5 +56,9 @@ def _disagreement(guide: Array, g: Array) -> float:
     """
     if (g <= 0).any() and not np.isfinite(g[g <= 0]).any():
         g = np.sign(g)  # The boundary may be a cliff.
-    gaps = (guide[:, None] - guide)[g[:, None] > g]
+    gaps = (guide[:, None] - guide) * (g[:, None] > g)
+    if len(g) >= _FORGIVING:
+        wrong = np.minimum(gaps, 0.0)
+        worst = (wrong.sum(axis=0) + wrong.sum(axis=1)).argmin()
+        gaps[worst] = gaps[:, worst] = 0
     return float(-gaps[gaps < 0].sum() / np.abs(gaps).sum()) if gaps.any() else 0.0
