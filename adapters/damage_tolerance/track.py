@@ -71,7 +71,8 @@ class Track:
             steps[:, :, place, samples], start = step, np.full(len(begun), np.inf)
             start[samples] = step[0, :-1].sum(axis=0)
             taken[grown > start] = place
-        step = steps[:, :, taken, columns]
+        # Indexing by the pair would leave each power scattered in memory, and slow to sum.
+        step = steps.reshape(*steps.shape[:2], -1).take(taken * len(begun) + columns, axis=-1)
         # The sum of the logarithms is what the steps are taken in, so it is straight along each.
         along = np.nan_to_num(
             (grown - step[0, :-1].sum(axis=0)) / step[1, :-1].sum(axis=0), posinf=0, neginf=0

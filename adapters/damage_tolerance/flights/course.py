@@ -47,7 +47,6 @@ class Course:
         gained = _summed(self._times[:-1], self._logs[:-1], self._slopes[:-1], self._times[1:])
         self._sums = np.cumsum(np.insert(gained, 0, 0, axis=0), axis=0)
         self._columns = np.arange(len(self.life))
-        self._keys = _key(self._times, self._columns).T.ravel()
         self._remembered: dict[Hashable, Array] = {}
 
     def failed(self, ages: Sequence[int]) -> Array:
@@ -75,20 +74,22 @@ class Course:
     def sizes(self, ages: Array) -> dict[str, Array]:
         """a, and c if there is one, which stay as they were once the life has ended."""
         at = self._knots(ages, self._columns)
-        share = (ages - self._times[at]) / self._spans[at]
-        logs = self._sizes[:, *at] + share * self._growths[:, *at]
-        return dict(zip("ac", np.exp(logs), strict=False))
+        share = (ages - self._times.take(at)) / self._spans.take(at)
+        return {
+            name: np.exp(size.take(at) + share * growth.take(at))
+            for name, size, growth in zip("ac", self._sizes, self._growths, strict=False)
+        }
 
     def exposure(self, ages: Array, samples: Index | None = None) -> Array:
         """The sum of the hazards of all flights up to these ages, for all samples or for some."""
         samples = self._columns if samples is None else samples
         at = self._knots(ages, samples)
-        total = self._sums[at] + _summed(self._times[at], self._logs[at], self._slopes[at], ages)
+        total = self._sums.take(at) + _summed(*self._lines(at), ages)
         return np.where(ages < self.life[samples], np.where(total < 1e-250, 0, total), np.inf)
 
     def _hazard(self, ages: Array) -> Array:
-        at = self._knots(ages, self._columns)
-        log = self._logs[at] + self._slopes[at] * (ages - self._times[at])
+        start, log, slope = self._lines(self._knots(ages, self._columns))
+        log = log + slope * (ages - start)
         return np.where(ages < self.life, -np.expm1(-np.exp(log)) * (log > NEVER), 1.0)
 
     def _failing(self, ages: Array) -> Array:
@@ -107,10 +108,17 @@ class Course:
     def _growths(self) -> Array:
         return np.array([_rises(size) for size in self._sizes])
 
-    def _knots(self, ages: Array, samples: Index) -> tuple[Index, Index]:
-        """The last knot at or before each age, found by one search over all the samples."""
-        found = np.searchsorted(self._keys, _key(ages, samples), side="right") - 1
-        return found - samples * len(self._times), samples
+    def _lines(self, at: Index) -> tuple[Array, Array, Array]:
+        """The age at each knot, and the hazard's logarithm and its slope from there."""
+        return self._times.take(at), self._logs.take(at), self._slopes.take(at)
+
+    def _knots(self, ages: Array, samples: Index) -> Index:
+        """The last knot at or before each age, as a place in the flattened tables."""
+        at, left = samples, len(self._times)
+        while half := left // 2:  # a bisection of every sample's column at once
+            stride = half * len(self.life)
+            at, left = at + stride * (self._times.take(at + stride) <= ages), left - half
+        return at
 
     def _rows(self, kind: Hashable, ages: Sequence[int], at: Callable[[Array], Array]) -> Array:
         """Evenly spaced inspections meet each age many times, so its row is worked out once."""
@@ -169,8 +177,3 @@ def _summed(start: Array, log: Array, slope: Array, end: Array) -> Array:
 
 def _rises(values: Array) -> Array:
     return np.diff(values, axis=0, append=values[-1:])
-
-
-def _key(ages: Array, samples: Index) -> Array:
-    # No logarithm of a float reaches 1024, so each sample has a stretch of its own.
-    return np.asarray(np.log1p(ages) + 1024.0 * samples)
