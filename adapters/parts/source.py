@@ -1,11 +1,13 @@
 """The base of the geometries that come from a deck: its keys, its units and its values."""
 
+import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from numbers import Real
 from typing import TYPE_CHECKING, Annotated, ClassVar, Self, TypeAlias
 
 import numpy as np
-from pydantic import Field, JsonValue, PrivateAttr
+from pydantic import Field, JsonValue, PlainValidator, PrivateAttr
 
 from fracrel.errors import InputError, suggest
 from fracrel.reading.expressions import Formula
@@ -28,6 +30,18 @@ if TYPE_CHECKING:
     from fracrel.inputs import Inputs
 
 Where: TypeAlias = tuple[tuple[float, ...], ...]
+
+
+def _coordinate(given: object) -> float | Formula:
+    if isinstance(given, Real) and not isinstance(given, bool) and math.isfinite(given):
+        return float(given)
+    with suppress(InputError):
+        if isinstance(given, str | Formula):
+            return Formula(given) if isinstance(given, str) else given
+    raise InputError(f"expected a bare number in the deck's unit, or a formula, not {given!r:.40}")
+
+
+Coordinate: TypeAlias = Annotated[float | Formula, PlainValidator(_coordinate)]
 
 
 class FromDeck(Geometry):

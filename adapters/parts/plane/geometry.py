@@ -1,17 +1,15 @@
 """The geometry `deck`, for a plane part."""
 
 from collections.abc import Collection, Mapping, Sequence
-from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated, Literal, Self, TypeAlias
 
 import numpy as np
-from pydantic import Field, PlainValidator, PrivateAttr, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from fracrel.arrays import Array
 from fracrel.charts import Chart
 from fracrel.errors import InputError
 from fracrel.outcomes import Outcome, as_outcome
-from fracrel.reading.expressions import Formula
 from fracrel.reading.validation import about
 from fracrel.solver import RunAll, Solver
 
@@ -19,28 +17,13 @@ from ...fracture.assessment.reference_stress import FORMULAS, primary, short_of_
 from ...fracture.geometries import Amounts, Flags, Intensities, Real, Samples
 from ...fracture.geometries.base import intensity
 from ...fracture.samples import count, one_sample
-from ..source import FromDeck
+from ..source import Coordinate, FromDeck
 from . import cautions, figures
 from .solving import REVISION, Placed, Solved
 
 if TYPE_CHECKING:
     from fracrel.inputs import Inputs
 
-
-def _coordinate(given: object) -> float | Formula:
-    if (
-        isinstance(given, int | float | np.integer)
-        and not isinstance(given, bool)
-        and np.isfinite(given)
-    ):
-        return float(given)
-    with suppress(InputError):
-        if isinstance(given, str | Formula):
-            return Formula(given) if isinstance(given, str) else given
-    raise InputError(f"expected a bare number in the deck's unit, or a formula, not {given!r:.40}")
-
-
-Coordinate: TypeAlias = Annotated[float | Formula, PlainValidator(_coordinate)]
 Point: TypeAlias = Annotated[list[Coordinate], Field(min_length=2, max_length=2)]
 
 

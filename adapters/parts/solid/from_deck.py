@@ -5,10 +5,8 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Self, TypeAlias, cast
 
 import numpy as np
-from pydantic import FiniteFloat
 
 from fracrel.errors import InputError
-from fracrel.reading.expressions import Formula
 from fracrel.reading.validation import about
 from fracrel.solver import RunAll
 
@@ -17,7 +15,7 @@ from ...calculix.decks.loads import carried_over, in_force, pressures_on
 from ...fracture.geometries import Samples
 from ...fracture.samples import one_sample
 from ..decks import Filled
-from ..source import FromDeck, Where
+from ..source import Coordinate, FromDeck, Where
 from ..stored import remembered
 from .crack import SolidCrack
 
@@ -27,7 +25,6 @@ if TYPE_CHECKING:
     from .place import Place
     from .survey import Survey
 
-Coordinate: TypeAlias = FiniteFloat | Formula
 Vector: TypeAlias = tuple[Coordinate, Coordinate, Coordinate]
 
 _REVISION = 1  # Of what is stored for a part.

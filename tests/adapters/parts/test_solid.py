@@ -136,6 +136,7 @@ def test_a_load_that_is_carried_over_is_pointed_out(tmp_path):
     ("keys", "swaps", "said"),
     [
         ({"mouth": [4, 0, 0]}, (), r"\(4, 0, 0\) is not on the part's surface.*passes \("),
+        ({"mouth": ["0 mm", 0, 0]}, (), "a bare number in the deck's unit"),
         ({"mouth": [-40, 0, 0]}, (), "not on the part's surface"),
         ({"direction": [-1, 0, 0]}, (), "must point into the material"),
         ({"direction": [1, 1, 0], "mouth": [0, 30, 0]}, (), "45° from the surface's normal"),
