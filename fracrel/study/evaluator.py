@@ -129,7 +129,8 @@ class Evaluator:
                 # Half the budget is left for runs of the study's own choosing.
                 journal.freeze(self._choose(self.remaining // 2))
             ids = [run for run in journal.earlier or () if run not in self._where]
-            points = [store.runs("WHERE id = ?", run)[0].x for run in ids[: self.remaining]]
+            runs = (store.runs("WHERE id = ?", run)[0] for run in ids[: self.remaining])
+            points = [self.job.in_order(run.x) for run in runs]
             self.remaining -= len(points)
             u = reuse.locate(inputs, points)[0]
             self._earlier = u, self._joined(u, self._fetch(u, points, chosen=False))

@@ -222,11 +222,7 @@ class Runner:
     def _witnesses(self, job: Job) -> list[Task]:
         """Runs that once answered. A campaign's points may each have a solver of their own."""
         runs = self.store.answered(self.shelf(job), _WITNESSES)
-        # The store sorts the names, and a solver may depend on their order.
-        points = [
-            {name: run.x[name] for name in (*job.medians, *run.x) if name in run.x} for run in runs
-        ]
-        return [(job, x) for x in points] or self._last_answered
+        return [(job, job.in_order(run.x)) for run in runs] or self._last_answered
 
     def _connect(self) -> Dispatcher:
         with self._connecting:

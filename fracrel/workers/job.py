@@ -88,6 +88,10 @@ class Job:
         columns = [np.broadcast_to(column, len(u)).astype(float).tolist() for column in x.values()]
         return [dict(zip(x, row, strict=True)) for row in zip(*columns, strict=True)]
 
+    def in_order(self, x: Point) -> Point:
+        """A stored point as the solver takes it. The store sorts the names, and order may count."""
+        return {name: x[name] for name in (*self.medians, *x) if name in x}
+
     def many(self, u: Array) -> Outcomes:
         """Bulk runs of a cheap solver. An exception is traced to the points that raise it."""
         try:

@@ -6,6 +6,7 @@ from stub_methods import INPUTS, Scatter, Walk, margin, spying
 from fracrel import FAILED, Result
 from fracrel.inputs import Inputs
 from fracrel.inputs.distributions import LogNormal, Normal, Uniform
+from fracrel.solver import Solver
 from fracrel.store.records import read_studies
 from fracrel.study.estimation import estimate, run_study
 from fracrel.study.runner import Runner
@@ -59,6 +60,27 @@ def test_earlier_runs_are_frozen_when_a_study_begins(tmp_path):
     estimate(margin, INPUTS, Scatter(size=5), seed=9, store=store)
     assert same_answer(estimate(margin, INPUTS, Walk(), seed=1, store=store), whole)
     assert (whole.calls, whole.new_calls) == (12, 8)
+
+
+def test_an_earlier_run_that_is_made_again_has_its_inputs_in_their_own_order(tmp_path):
+    class Fragile(Solver):
+        mended = False
+
+        def fingerprint(self):
+            return "fragile"
+
+        def run(self, x):
+            orders.add(tuple(x))
+            return x["r"] - x["s"] if self.mended or x["s"] < 2 else None
+
+    orders, solver = set(), Fragile()
+    inputs = Inputs({name: INPUTS.distributions[name] for name in "sr"})
+    crashes = estimate(solver, inputs, Scatter(), store=tmp_path).crashes
+    reusing = {"method": spying(lambda problem: problem.earlier()), "store": tmp_path}
+    assert estimate(solver, inputs, **reusing).crashes == crashes > 0
+    solver.mended = True
+    assert estimate(solver, inputs, retry_crashes=True, **reusing).new_calls == crashes
+    assert orders == {("s", "r")}
 
 
 def test_a_larger_budget_continues_a_study(tmp_path):
