@@ -27,7 +27,7 @@ def script_of(kind: type) -> Script | None:
 
 def _tie(kind: Any, script: Script) -> None:
     try:
-        # Annotations are looked up in the script's modules, which the next script displaces.
+        # Builds only a class that names a later one, before the next script displaces its modules.
         kind.model_rebuild()
     except (PydanticUndefinedAnnotation, PydanticUserError) as error:
         raise InputError(f"{script.path}: {kind.__name__}: {error.message}") from None

@@ -96,3 +96,12 @@ def test_an_earlier_class_keeps_its_own_code():
 def test_a_wrong_name_is_explained(name, message):
     with pytest.raises(fr.InputError, match=message):
         plugins.adapter(name, Source())
+
+
+def test_a_class_may_name_one_that_is_defined_below_it():
+    pin = "class Pin(Settings):\n    load: Number\n"
+    Path("lug.py").write_text(LUG.replace(pin, "") + pin)
+    assert lug().run({"s": 1.0}) == 6
+    Path("lug.py").write_text(LUG.replace(pin, ""))
+    with pytest.raises(fr.InputError, match=r"lug\.py: Lug: name 'Pin' is not defined"):
+        lug()
