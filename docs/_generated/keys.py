@@ -17,7 +17,16 @@ _SOLVERS = ("solver", "guide")
 
 @cache
 def schema():
-    return case_schema()[0]
+    """Without a plug-in's adapter among the choices, since no page would have its keys."""
+    whole = case_schema()[0]
+    foreign = plugins.offered("adapters").keys() - {point.name for point in own_adapters()}
+    titles = {f'adapter = "{name}"' for name in foreign}
+    dropped = {name for name, each in whole["definitions"].items() if each.get("title") in titles}
+    for key in _SOLVERS:
+        choices = whole["properties"][key]["anyOf"]
+        choices[:] = [c for c in choices if not (isinstance(c, dict) and _referred(c) in dropped)]
+    whole["definitions"] = {n: each for n, each in whole["definitions"].items() if n not in dropped}
+    return whole
 
 
 def of_the_case():

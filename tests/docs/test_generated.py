@@ -1,5 +1,6 @@
 """The generated reference leaves nothing out. `make docs` checks its markup and links."""
 
+import re
 import sys
 from importlib import import_module
 
@@ -30,8 +31,14 @@ def test_every_table_of_the_schema_is_listed_once(generated, parts):
     counts = {
         name: text.count(f"(keys-{name})=") for name in generated.keys.schema()["definitions"]
     }
-    counts.pop("Pipe", None)  # of the example package, if that is installed
     assert {name: count for name, count in counts.items() if count != 1} == {}
+
+
+def test_a_plug_in_s_adapter_is_not_among_the_choices(generated):
+    own = {point.attr for point in generated.keys.own_adapters()}
+    for key in "solver", "guide":
+        choices = generated.keys.schema()["properties"][key]["anyOf"]
+        assert set(re.findall(r"definitions/(?!Choice)(\w+)", str(choices))) == own
 
 
 def test_a_key_has_its_type_unit_and_default(parts):
