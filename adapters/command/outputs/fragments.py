@@ -30,6 +30,10 @@ _LABEL = re.compile(r"[=:] *\Z")
 _LEADING = re.compile(r"(?<![\w.,])(?<![eEdD][-+])(?:[1-9]\d{0,2}|\d{3}) \Z")
 _THOUSANDS = re.compile(r"\d{3}(?: \d{3})*(?:[.,]\d*)?\Z")
 _SPACED_AFTER = re.compile(r" \d{3}(?!\d|[.,\d]*[eEdD][-+\d])")
+# 3/4 and 1 3/4 are fractions, where 12/05/2026 is a date and 2.5/1.5 two numbers.
+_NUMERATOR = re.compile(r"(?<![\w./])\d+/\Z")
+_DENOMINATOR = re.compile(r"(?: \d+)?/\d+(?![./]?\d)")
+_SCALE = re.compile(r"[ \t]*(hundred|thousand|lakh|crore|(?:m|b|tr)illion|mio|bn)s?\b", re.I)
 # The usual surroundings, which spare the other tests: a label or padding, and a word or line end.
 _CLEAR_BEFORE = re.compile(r"(?:[=:\n] *|[^- ]  +)\Z")
 _CLEAR_AFTER = re.compile(r"\n|  +[^ eEdD]| (?![eEdDxX])[a-zA-Z]")
@@ -44,9 +48,13 @@ def whole_number(match: re.Match[str], search: Search, decimal: Mark | None) -> 
     before = plain_minuses(match.string[max(0, start - _REACH) : start])
     field, after = plain_minuses(field), plain_minuses(match.string[end : end + _REACH])
     clear = _CLEAR_BEFORE.search(before[-12:]) and _CLEAR_AFTER.match(after)
-    if clear or _among_columns(match, search):
+    if (scale := _SCALE.match(after)) and scale[1].lower() not in search.after.text.lower():
+        cure = f"match {quoted(scale[1])} in the pattern too, and multiply in g"
+    elif _is_in_fraction(before, field, after, search):
+        cure = "a fraction is not read, so match both sides of the / and take each as an output"
+    elif clear or _among_columns(match, search):
         return value
-    if _is_cut(before, field, after):
+    elif _is_cut(before, field, after):
         cure = r"widen it, as in (\S+), or (.+) if the number holds spaces"
     elif _is_group_of_digits(before, field, after, search, decimal):
         cure = "widen it or, if these are two numbers, match both in the pattern"
@@ -88,6 +96,17 @@ def _is_cut(before: str, field: str, after: str) -> bool:
     if re.match(r"[-+]\.?\d", after) and not re.search(r"[eEdDqQ][-+]?\d+\Z", field):
         return not _SIGNED_FIELDS.match(after)
     return bool(_GOES_ON.match(field + after, len(field)))
+
+
+def _is_in_fraction(before: str, field: str, after: str, search: Search) -> bool:
+    """Whether the field is part of one, and the pattern does not spell the stroke on that side."""
+    if not field.lstrip("+-").isdigit():
+        return False
+    if before.endswith("/"):
+        below = _NUMERATOR.search(before) and not re.match(r"/\d", after)
+        return bool(below and not search.before.text.endswith("/"))
+    spelled = search.after.number or re.match(r"\\?/", search.after.text)
+    return bool(_DENOMINATOR.match(after) and not spelled)
 
 
 def _is_group_of_digits(

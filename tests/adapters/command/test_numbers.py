@@ -66,6 +66,13 @@ def test_each_spelling_is_read_whole_or_refused(field, value):
         (r"^.{8}(.{8})", "1234.5672345.6783456.789", 2345.678),
         (r"^.{8}(.{8})", "-1.234-5-2.345+6-3.456-7", -2.345e6),
         (r"^(.{8})", "-1.234-5-2.345+6", -1.234e-5),
+        (r"step (\d+)/", "step 3/40", 3),
+        (r"step \d+/(\d+)", "step 3/40", 40),
+        (r"N = (\d+)", "N = 5000 12/05/2026", 5000),
+        (r"K = ([\d.]+)", "K = 2.5/1.5", 2.5),
+        (r"f = (\d+)", "f = 20/s", 20),
+        (r"N = (\S+) million", "N = 1.2 million", 1.2),
+        (r"a = (\S+)", "a = 1.2 millimetres", 1.2),
         (r"(?P<k>\S+) MPa", "2.5 MPa", 2.5),
         (r"(?i)k *= *(\S+)", "K=2.5", 2.5),
         (r"K = .*?([\d.]+)", printed(b"K = \x1b[31m2.5\x1b[0m"), 2.5),
@@ -73,6 +80,22 @@ def test_each_spelling_is_read_whole_or_refused(field, value):
 )
 def test_an_ordinary_neighbour_is_no_part_of_the_number(regex, text, value):
     assert Extract(regex=regex).read(text) == value
+
+
+@pytest.mark.parametrize(
+    ("regex", "text", "message"),
+    [
+        (r"a = ([\d.]+)", "a = 3/4 in", "only '3' of the number in 'a = 3/4 in'; a fraction"),
+        (r"a = (-?\d+)", "a = -3/16", "a fraction"),
+        (r"(\d+) in", "a = 3/4 in", "only '4' .* a fraction"),
+        (r"a = (\S+)", "a = 1 3/4 in", "only '1' .* a fraction"),
+        (r"N = (\S+)", "N = 1.2 million cycles", "only '1.2' .* match 'million'"),
+        (r"N = ([\d.]+).*cycles", "N = 30  Thousand cycles", "match 'Thousand'"),
+    ],
+)
+def test_a_fraction_or_a_number_in_words_is_not_cut(regex, text, message):
+    with pytest.raises(Unreadable, match=message):
+        Extract(regex=regex).read(text)
 
 
 def test_the_user_settles_the_decimal_mark():
