@@ -17,6 +17,8 @@ from .beyond_data import data_warnings, probability_plots, shares_beyond
 from .each_margin import margin_records, with_margins
 from .evaluator import Evaluator
 
+_AT_THE_MEDIAN = 1e-3  # in standard deviations, about as closely as a design point is found
+
 
 def conclude(
     evaluator: Evaluator, estimate: Estimate, method: str, seed: int, units: StudyUnits
@@ -37,7 +39,7 @@ def conclude(
             'or set on_crash = "unknown" where it does not.',
         )
     always = [text for text, runs in tally.warnings.items() if runs >= tally.runs - tally.crashes]
-    if objections := job.solver.objections(always):
+    if objections := [*job.solver.objections(always), *_unheeded_draws(job, estimate, method)]:
         warnings[:0], converged = objections, False
     warnings += guide.warnings(estimate.guidance) if guide else []
     beyond = shares_beyond(estimate, job.inputs, seed)
@@ -88,6 +90,20 @@ def conclude(
     )
 
 
+def _unheeded_draws(job: Job, estimate: Estimate, method: str) -> list[str]:
+    """A method that sees only the design point misses a draw that G is flat in there."""
+    draws = job.solver.uniforms()
+    if method not in ("form", "sorm") or not draws or estimate.design_points is None:
+        return []
+    point = dict(zip(job.inputs.names, estimate.design_points[0], strict=True))
+    if any(abs(point[name]) > _AT_THE_MEDIAN for name in draws):
+        return []
+    return [
+        f"At the design point G does not change with '{draws[0]}', so '{method}' cannot allow for "
+        "inspections. pf may be that without them, and is not to be used; use auto or importance."
+    ]
+
+
 def _doubts_in_files(job: Job) -> list[str]:
     """What was doubtful in reading the solver's files and the inputs' data."""
     data = [each for each in job.inputs.distributions.values() if isinstance(each, FromData)]
@@ -100,7 +116,7 @@ def _telling_runs(
 ) -> dict[str, tuple[Point, Outcome]]:
     """The runs whose outputs and figures a result shows."""
     job, medians = evaluator.job, evaluator.run_medians()
-    runs = {"medians": (medians.x, medians.outcome)}
+    runs = {"medians": (job.in_order(medians.x), medians.outcome)}
     shows = medians.outcome.outputs or type(job.solver).charts is not Solver.charts
     if design_points and shows and evaluator.cheap:
         x = {**job.medians, **design_points[0]}
@@ -109,5 +125,5 @@ def _telling_runs(
     elif design_points and shows:
         nearest = evaluator.nearest(job.inputs.to_standard(design_points[0]))
         if nearest.id != medians.id:
-            runs["nearest the design point"] = (nearest.x, nearest.outcome)
+            runs["nearest the design point"] = (job.in_order(nearest.x), nearest.outcome)
     return runs

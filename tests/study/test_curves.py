@@ -6,10 +6,8 @@ import pytest
 from scipy.special import ndtr, ndtri
 
 import fracrel as fr
-from fracrel.case import load_case
 from fracrel.cli import main
 from fracrel.outcomes import Outcomes
-from fracrel.plugins import shipped_cases
 from fracrel.solver import Solver
 
 INPUTS = fr.Inputs({"c": fr.LogNormal(mu=0, sigma=0.4), "s": fr.LogNormal(mu=0, sigma=0.1)})
@@ -157,20 +155,6 @@ def test_the_command_line_and_the_report_show_it(tmp_path, monkeypatch, capsys):
     page = (tmp_path / "a.study" / "report.html").read_text(encoding="utf-8")
     assert "Failure probability against g" in page
     assert "-1.25" in page
-
-
-def test_growth_with_inspection_matches_quadrature_at_every_year():
-    curve = fr.Curve(levels=[1, 5, 10, 20, 30], unit="year", rate="1e6 cycle/year")
-    result = load_case(shipped_cases()["growth-with-inspection"]).run(curve=curve, tolerance=0.06)
-    inspected, uninspected = (
-        [point["pf"] for point in study.curves[0]["points"]]
-        for study in (result, result.variants["without inspections"])
-    )
-    assert uninspected == pytest.approx(
-        [2.216e-7, 3.512e-4, 4.004e-3, 2.656e-2, 6.334e-2], rel=0.05
-    )
-    assert inspected[:4] == pytest.approx([2.216e-7, 3.512e-4, 4.004e-3, 1.31e-2], rel=0.05)
-    assert [series.label for series in result.charts[0].series][1] == "without inspections"
 
 
 @pytest.mark.parametrize("target", [1, 3000, 2e4, 1e9])

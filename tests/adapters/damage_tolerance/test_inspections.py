@@ -5,6 +5,7 @@ from pydantic import TypeAdapter
 from pytest import approx
 from scipy.special import ndtr
 
+from fracrel import estimate
 from fracrel.case import load_case
 from fracrel.errors import InputError
 from fracrel.inputs import Inputs
@@ -111,8 +112,21 @@ def test_one_study_gives_pf_by_year_with_and_without_the_inspection(component):
     # The inspection at year 10 does nothing for the parts that have failed by then.
     expected = {1: YEARS[1], 5: YEARS[5], 10: YEARS[10], 20: 1.31e-2}
     assert {year: with_it[year] for year in expected} == approx(expected, 0.05)
+    assert [series.label for series in inspected.charts[0].series][1] == "without inspections"
     (target,) = plain.curves[0]["targets"]
     assert quadrature(component, target["level"]) == approx(target["pf"], 0.05)
+
+
+@pytest.mark.parametrize("method", ["form", "sorm"])
+def test_form_says_when_it_gives_the_inspections_no_credit(method):
+    inputs = Inputs({"s": Normal(mean=100, std=10)})
+    loading, life = {"stress": "s", "ratio": 0}, model().life().cycles
+    # It finds four cracks in ten, and so takes as much off pf.
+    look = CERTAIN | {"at": life / 10, "coverage": 0.4}
+    solver = model(target_life=life / 2, loading=loading, inspections=[look])
+    result = estimate(solver, inputs, method)
+    assert not result.converged and "cannot allow for inspections" in result.warnings[0]
+    assert result.variants["without inspections"].converged
 
 
 def test_g_has_no_jump_where_the_life_passes_an_inspection():
