@@ -7,10 +7,13 @@ import cloudpickle
 import meshio
 import numpy as np
 import pytest
-from ccx_decks import BAR, INPUTS, changed, needs_ccx, run, solver
+from ccx_decks import BAR, INPUTS, STRETCH, changed, needs_ccx, run, solver
+from scipy.special import ndtr
 
+from fracrel import estimate
 from fracrel.case import load_case
 from fracrel.errors import InputError
+from fracrel.outcomes import as_outcome
 from fracrel_adapters.calculix import Calculix
 from fracrel_adapters.cases.benchmarks import ten_bar
 
@@ -237,3 +240,29 @@ def test_a_stale_result_cannot_be_carried_into_the_run(tmp_path):
         solver(tmp_path, files=[tmp_path / "job.dat"])
     with pytest.raises(InputError, match="needs outputs"):
         Calculix(deck=tmp_path / "bar.inp").bind(INPUTS)
+
+
+MARGINS = {
+    "outputs": {"u": STRETCH, "s": {"result": "S", "element": 1, "component": "xx"}},
+    "g": {"stiffness": "0.026 - u", "strength": "12 - s"},
+}
+
+
+@pytest.mark.parametrize(
+    ("fails", "broken"),
+    [(None, [False, True, True]), ("stiffness and strength", [False, False, True])],
+)
+def test_a_table_of_formulas_gives_named_margins(tmp_path, fails, broken):
+    bar, loads = solver(tmp_path, FULL, fails=fails, **MARGINS), np.array([10, 12.5, 14])
+    runs = [as_outcome(bar.run({"P": load})) for load in loads]
+    assert [each.outputs["g.stiffness"] for each in runs] == pytest.approx(0.026 - loads / 500)
+    assert [each.outputs["g.strength"] for each in runs] == pytest.approx(12 - loads)
+    assert [each.number <= 0 for each in runs] == broken
+
+
+def test_a_study_of_a_deck_gives_the_pf_of_each_margin(tmp_path):
+    # The load is N(10, 1), and the margins are used up at 13 and 12.
+    result = estimate(solver(tmp_path, FULL, **MARGINS), INPUTS, store=tmp_path / "study")
+    assert result.converged and result.pf == pytest.approx(ndtr(-2), rel=0.1)
+    assert result.margins["strength"]["pf"] == pytest.approx(ndtr(-2), rel=0.1)
+    assert result.margins["stiffness"]["pf"] == pytest.approx(ndtr(-3), rel=0.1)
