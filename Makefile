@@ -1,13 +1,16 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+EXAMPLE := --no-deps --no-build-isolation ./examples/fracrel-pipe
 
-.PHONY: demo test lint docs
+.PHONY: demo test lint docs tools
 
 demo: $(VENV)/.product
 	$(BIN)/fracrel run cases/through-crack.toml
 
 test: $(VENV)/.tools
+	@# Where Python may not write bytecode, each process that a test starts would compile anew.
+	$(BIN)/python -m compileall -q fracrel adapters
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/.tools
@@ -21,6 +24,13 @@ docs: $(VENV)/.docs
 	$(BIN)/python -m sphinx --fail-on-warning --keep-going --quiet docs build/docs
 	@echo "Open build/docs/index.html"
 
+# All that the three need, at once. pip would compile on one core, and the packages' own tests too.
+tools: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev,docs]'
+	-$(BIN)/python -m compileall -q -j 0 -x 'site-packages/.*/tests/' $(VENV)/lib
+	$(BIN)/python -m pip install --quiet $(EXAMPLE)
+	touch $(VENV)/.product $(VENV)/.tools $(VENV)/.docs
+
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
@@ -30,7 +40,7 @@ $(VENV)/.product: pyproject.toml | $(BIN)/python
 
 $(VENV)/.tools: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
-	$(BIN)/python -m pip install --quiet --no-deps ./examples/fracrel-pipe
+	$(BIN)/python -m pip install --quiet $(EXAMPLE)
 	touch $@ $(VENV)/.product
 
 $(VENV)/.docs: pyproject.toml | $(BIN)/python
