@@ -10,10 +10,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).resolve().parents[1]
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.rglob("*.md"))]
 BLOCK = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
+PF = re.compile(r"^pf[a-z ]* (\d\S*)", re.MULTILINE)
 
 
 def blocks(page):
@@ -41,10 +44,10 @@ def script(page):
     return "\n".join(steps)
 
 
-def follow(page, folder, then=""):
-    """Run a page's examples in a folder, and `then` after them. Gives what they print."""
+def follow(page, folder):
+    """Run a page's examples in a folder. A tutorial's must print each pf that it shows."""
     head = "from pathlib import Path as _Path\nfrom fracrel.cli import main as _main\n"
-    (folder / "page.py").write_text(f"{head}{script(page)}\n{then}", encoding="utf-8")
+    (folder / "page.py").write_text(f"{head}{script(page)}\n", encoding="utf-8")
     done = subprocess.run(
         [sys.executable, "-X", "utf8", "page.py"],
         cwd=folder,
@@ -53,4 +56,7 @@ def follow(page, folder, then=""):
         timeout=600,
     )
     assert done.returncode == 0, done.stdout[-1000:] + done.stderr[-3000:]
-    return done.stdout
+    if page.parent.name == "tutorials":
+        printed = [float(pf) for pf in PF.findall(done.stdout)]
+        for pf in PF.findall("".join(body for kind, _, body in blocks(page) if kind == "text")):
+            assert pytest.approx(float(pf), rel=0.2) in printed, f"{pf} is not among {printed}"

@@ -51,7 +51,8 @@ def test_a_new_case_runs_outside_the_checkout(origin, source, tmp_path):
     site, work = tmp_path / "site", tmp_path / "work"
     work.mkdir()
     offline = ("--no-deps", "--no-index", "--no-build-isolation")
-    call(sys.executable, "-m", "pip", "install", *offline, "--target", site, origin(source))
+    install = (sys.executable, "-m", "pip", "install", *offline, "--no-compile")
+    call(*install, "--target", site, origin(source))
     for folder, package in FOLDERS.items():
         files = [f.relative_to(source / folder) for f in (source / folder).rglob("*.*")]
         assert [file for file in files if not (site / package / file).exists()] == []
@@ -61,5 +62,6 @@ def test_a_new_case_runs_outside_the_checkout(origin, source, tmp_path):
     assert str(site) in call(sys.executable, "-c", where, **options)
     fracrel = (sys.executable, "-m", "fracrel")
     call(*fracrel, "new", "through-crack", **options)
-    result = json.loads(call(*fracrel, "run", "through-crack.toml", "--json", **options))
+    quickly = ("--json", "--method", "importance")
+    result = json.loads(call(*fracrel, "run", "through-crack.toml", *quickly, **options))
     assert result["pf"] == pytest.approx(2.346e-9, rel=0.15)

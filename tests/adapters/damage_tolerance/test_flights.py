@@ -132,7 +132,7 @@ def test_with_no_peak_and_no_repair_growth_fails_parts_and_inspections_remove_th
 
 
 def test_a_plan_keeps_the_risk_just_under_the_limit():
-    result = study(0.1, inspections=[], risk={"limit": 2e-5, "plan": POD})
+    result = study(inspections=[], risk={"limit": 2e-5, "plan": POD})
     times = [row["flight"] for row in result.estimates["plan"]["rows"] if row["inspect"] == "yes"]
     exact = lattice(times)
     assert max(row["single"] for row in exact.values()) < 2.1e-5 and len(times) > 2

@@ -19,10 +19,30 @@ from plane_decks import (
 )
 
 from fracrel_adapters.fracture.geometries import check_geometry
+from fracrel_adapters.parts.plane.weights import CrackedRuns
 
 pytestmark = needs_ccx
 
 SIZES = [0.001, 0.3, 1.1, 2.7, 4.9, 6.5]
+SOLVED = {}
+
+
+@pytest.fixture(autouse=True)
+def solve_each_cracked_deck_once(monkeypatch):
+    """A cracked deck has none of the part's loads, so several tests have the same ones."""
+    weights = CrackedRuns.weights
+
+    class Recalled:
+        def __init__(self, run):
+            self.run = run
+
+        def solve(self, deck):
+            if deck not in SOLVED:
+                self.run.solve(deck)
+                SOLVED[deck] = {"dat": self.run.read("dat")}
+            self.read = SOLVED[deck].get
+
+    monkeypatch.setattr(CrackedRuns, "weights", lambda self, a, r: weights(self, a, Recalled(r)))
 
 
 def warned(sif, a=3.0):

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from ccx_decks import needs_ccx
+from manual_pages import DOCS, follow
 from plane_decks import edge_crack, in_deck, strip
 from scipy.optimize import brentq
 from scipy.stats import norm
@@ -71,23 +72,20 @@ def exact_pf(width):
     return norm.sf(np.log(critical / 2) / 0.2)
 
 
-def test_the_shipped_disk_takes_twelve_runs_and_then_none(runs, capsys):
-    assert main(["new", "rotating-disk"]) == 0
-    assert main(["run", "rotating-disk.toml", "--workers", "2"]) == 0
-    assert runs() <= 12
+def test_the_tutorial_s_disk_takes_twelve_runs_and_is_drawn(runs, tmp_path):
+    follow(DOCS / "tutorials" / "own-deck.md", tmp_path)  # It checks the case, and then runs it.
+    assert 0 < runs() <= 12
+    assert Path("rotating-disk.study/check.html").read_text(encoding="utf-8").count("<svg") == 3
     page = Path("rotating-disk.study/report.html").read_text(encoding="utf-8")
     assert "The part and the crack" in page and "step 3 (HEAT)" in page
+
+
+def test_the_shipped_lug_takes_twelve_runs_on_workers_and_then_none(runs, capsys):
+    assert main(["new", "lug"]) == main(["run", "lug.toml", "--workers", "2"]) == 0
+    assert 0 < runs() <= 12
     capsys.readouterr()
-    assert main(["run", "rotating-disk.toml", "--seed", "1", "--json"]) == 0
+    assert main(["run", "lug.toml", "--seed", "1", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["converged"]
-    assert runs() == 0
-
-
-def test_check_draws_the_shipped_lug_and_keeps_its_table_for_the_study(runs):
-    assert main(["new", "lug"]) == main(["check", "lug.toml"]) == 0
-    assert Path("lug.study/check.html").read_text(encoding="utf-8").count("<svg") == 3
-    assert runs() <= 12
-    assert main(["run", "lug.toml"]) == 0
     assert runs() == 0
 
 
@@ -99,10 +97,11 @@ def test_a_swept_dimension_has_a_table_for_each_value(runs):
     found = [row["pf"] for row in rows[::2]]
     assert found == pytest.approx([exact_pf(10), exact_pf(12)], rel=0.15)
     assert runs() == 2 * 9
-    for file in Path("study/tables").glob("k-*.json"):
-        file.write_text(file.read_text().replace('"sizes": [0.', '"sizes": [1.'))
-    assert fr.campaign("strip.toml", vary=vary, store="study").rows[0]["pf"] == found[0]
-    assert runs() == 2 * 8
+    file = min(Path("study/tables").glob("k-*.json"))
+    file.write_text(file.read_text().replace('"sizes": [0.', '"sizes": [1.'))
+    again = fr.campaign("strip.toml", vary=vary, store="study").rows
+    assert [row["pf"] for row in again[::2]] == found
+    assert runs() == 8
 
 
 def test_a_random_dimension_takes_two_runs_for_each_point(runs, tmp_path):
