@@ -30,7 +30,7 @@ _EXACT = 0.3  # a fit whose doubt is under this share of the tolerance needs no 
 _AUDITS_PER_HARDNESS, _MOST_AUDITS = 3, 5
 _AUDIT_CHOICE = 5  # boundary points drawn for each audit, of which the loneliest is run
 _TWIN_STEP = 0.15  # standard deviations: far enough to remesh, near enough to be foreseen
-_MOST_TWINS = 4
+_LEAST_TWINS, _MOST_TWINS = 2, 4  # to bear noise out, and to rule it out
 
 
 class Checks:
@@ -94,6 +94,10 @@ class Checks:
         points = population.on_boundary(self._belief, _AUDIT_CHOICE * count, self._rng)
         worth = squared_distances(points, u).min(axis=1) * self._answers(points)
         return points[np.argsort(-worth)[:count]]
+
+    def noise_tests(self, u: Array, g: Array) -> Array:
+        """Twins for a fit that sees noise: a shape that it cannot follow looks just the same."""
+        return self._twins(u, g) if self._twinned < _LEAST_TWINS else u[:0]
 
     def _twins(self, u: Array, g: Array) -> Array:
         """Runs in line with the closest pair near the boundary, where only noise can surprise."""

@@ -1,7 +1,7 @@
 """Where runs crash: regions in which none answers, and stray crashes anywhere.
 
 A region is a half-space or a ball in a few of the inputs, or in all. Many maps, each of a few
-regions, are kept as a sample of the posterior: reweighed by each run, then moved by Metropolis steps.
+regions, are kept as a sample of the posterior. Each run reweighs them; Metropolis steps move them.
 """
 
 import numpy as np
@@ -42,7 +42,7 @@ class CrashMap:
         """Take in all the runs, which extend those of the last fit."""
         terms, rng = self._terms(u), self._rng
         inside = (_surfaces(self._scores) @ terms > 0) & self._exists[..., None]
-        heights = _log_likelihood(inside.any(axis=0), crashed)
+        heights = _log_likelihood(np.logical_or.reduce(inside), crashed)
         kept = rng.choice(_MAPS, _MAPS, p=softmax(heights - self._heights))
         self._scores, self._exists = self._scores[:, kept], self._exists[:, kept]
         inside, self._heights = inside[:, kept], heights[kept]

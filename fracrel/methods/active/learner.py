@@ -90,6 +90,8 @@ class Learner:
         problem.progress(self._phase, found.pf or None, found.interval(0.0))
         if not self._traits.noise:
             checks.count_step(found, self._survey.followed)
+        elif problem.remaining and len(twins := checks.noise_tests(self._u, self._g)):
+            return twins
         if why := self._forecast.out_of_reach(self._traits.noise, found, self._allowance):
             return self._unfinished(why)
         if found.doubt < ROUGHLY and self._unanswered(undecided):

@@ -22,7 +22,7 @@ _PARTS = ((0.03, 1.5), (3e-4, 2.5), (0.1, 1.5), (0.01, 1.5), (1e-5, 2.5), (1e-9,
 _COMMON_SPREAD = 4.0  # all parts of the cliff grow and shrink together
 # Beside a guide, the cliff is the guide's error. Its variance is this many times larger, is better
 # known, and has a floor in its logarithm: a few lucky signs must not make the guide seem exact.
-_GUIDED_SIZE, _GUIDED_SPREAD, _GUIDED_FLOOR = 30.0, 1.0, 1.5
+_GUIDED_SIZE, _GUIDED_SPREAD, _GUIDED_FLOOR = 30.0, 1.0, 1.0
 _MOST_NOISE = 1e-4  # a variance: signs are taken at their word
 _NEAR_ZERO = 0.3  # a smaller value, in the values' spread, holds the cliff below its own size
 _SIGN_INFORMATION = 0.5  # signs hold less than the values that stand in for them

@@ -20,7 +20,7 @@ _BLUR = -_WARP - 1
 # The variance and its log spread for each part of the kernel: a plane, gently curved. Noise starts
 # small, since it would excuse a misfit; `Regressors.may_be_noisy` keeps it from being overlooked.
 _PARTS = ((0.3, 2.0), (2e-3, 3.0), (1.0, 2.0), (0.1, 2.0), (1e-4, 3.0), (1e-8, 4.0))
-_AGAINST_NOISE = 3.0  # the most log odds: with more, fine ripples would stand in for loud noise
+_AGAINST_NOISE = 4.0  # the most log odds: with more, fine ripples would stand in for loud noise
 # The mean, spread and bounds of the other parameters. G is at first taken as it stands.
 _SCALE = (
     (np.log(1e-9), 5.0, -30.0, np.log(0.02)),  # blur: with more, "G is zero, and all is blur" fits
