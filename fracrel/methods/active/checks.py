@@ -1,7 +1,7 @@
 """When to probe for unseen failure regions, and when to audit the boundary already found."""
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from fracrel.arrays import Array, Vectorised
 
@@ -29,6 +29,9 @@ _COMMON, _LIKELY_RUNS = 0.04, 3
 _EXACT = 0.3  # a fit whose doubt is under this share of the tolerance needs no audit
 _AUDITS_PER_HARDNESS, _MOST_AUDITS = 3, 5
 _AUDIT_CHOICE = 5  # boundary points drawn for each audit, of which the loneliest is run
+# Unseen noise of this share of G's size would put a small pf off by about the allowance.
+_TELLING_NOISE, _SMALL_PF = 0.006, 1e-4
+_LEAST_SIZE = 2.5  # G's size in standard deviations of the inputs, if the boundary is nearer
 _TWIN_STEP = 0.15  # standard deviations: far enough to remesh, near enough to be foreseen
 _LEAST_TWINS, _MOST_TWINS = 2, 4  # to bear noise out, and to rule it out
 
@@ -82,7 +85,7 @@ class Checks:
 
     def audits(self, u: Array, g: Array, population: Population, found: PfRange) -> Array:
         """Runs on the boundary where pf lies, sure or not: more of them if G is hard."""
-        if self._twinned < _MOST_TWINS and self._belief.may_be_noisy():
+        if self._twinned < _MOST_TWINS and self._belief.may_be_noisy(_telling_noise(found.pf)):
             return self._twins(u, g)
         if len(points := self.visits.due(population)[: self._problem.batch]):
             return points
@@ -121,3 +124,11 @@ class Checks:
     def unseen(self, safe: Array) -> float:
         """The most probability that a region is taken to have if none of these runs is in it."""
         return float(ndtr(-self._probes.cleared(safe)))
+
+
+def _telling_noise(pf: float) -> float:
+    """The least noise that matters. A larger pf moves less with the boundary."""
+    pfs = np.array([_SMALL_PF, np.clip(pf, _SMALL_PF, 0.5)])
+    beta = -ndtri(pfs)
+    small, own = np.exp(-(beta**2) / 2) / pfs * np.maximum(beta, _LEAST_SIZE)
+    return float(_TELLING_NOISE * small / own)
