@@ -42,6 +42,20 @@ def test_stray_crashes_cost_only_themselves():
     assert "say nothing of G" in result.warnings[0]
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_strays_beside_a_dead_region_are_not_taken_for_part_of_it(seed):
+    asked = []
+
+    def both(x, y):
+        asked.append((x, y))
+        return x < -1.2 or len(asked) % 5 == 0
+
+    result = fr.estimate(crashing(both), PLANE, on_crash="unknown", seed=seed)
+    assert result.converged
+    assert holds(result, PF)
+    assert result.calls < 30
+
+
 def test_pf_where_no_run_answers_is_not_converged_and_both_readings_are_covered():
     result = fr.estimate(crashing(lambda x, y: y > 0.4), PLANE, on_crash="unknown")
     assert not result.converged

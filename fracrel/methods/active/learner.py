@@ -116,17 +116,20 @@ class Learner:
             return self._unfinished("The budget of calls ran out")
         if len(probes):
             problem.progress("probing", found.pf or None, found.interval(0.0))
-        count = problem.batch - len(probes) - len(audits)
-        choose = best_runs
-        if self._traits.noise and found.doubt < ROUGHLY and count == problem.batch:
-            choose, count = averaging_runs, max(count, int(_AVERAGING * len(self._g)))
-        best = choose(undecided, count, self._crashes.answers) if count else probes[:0]
+        best = self._best(undecided, found, problem.batch - len(probes) - len(audits))
         checks.audited += len(audits)
         if found.doubt < _NEARLY * problem.tolerance:
             self._confirmed += len(best)
         if found.doubt < ROUGHLY:
             checks.visits.count(np.vstack([audits, best]))
         return np.vstack([probes, audits, best])
+
+    def _best(self, undecided: Undecided, found: PfRange, count: int) -> Array:
+        """The runs that refine the surrogate, in the room that checks have left in the batch."""
+        if self._traits.noise and found.doubt < ROUGHLY and count == self._problem.batch:
+            count = max(count, int(_AVERAGING * len(self._g)))
+            return averaging_runs(undecided, count, self._crashes.answers)
+        return best_runs(undecided, count, self._crashes.answers) if count else self._u[:0]
 
     def _fit(self, thorough: bool) -> None:
         self._g = self._crashes.read(self._u, self._answers, self._found.pf)

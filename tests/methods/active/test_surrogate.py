@@ -9,7 +9,8 @@ from scipy import stats
 import fracrel as fr
 from fracrel.methods.active.proposal import Proposal
 from fracrel.methods.sampling.sampled import thin
-from fracrel.methods.surrogates.boundary import Coordinates, Ensemble
+from fracrel.methods.surrogates.boundary import Coordinates, Ensemble, margin
+from fracrel.methods.surrogates.boundary.guided import Guided
 from fracrel.methods.surrogates.boundary.propagation import propagate, truncate
 from fracrel.methods.surrogates.boundary.readings import read
 from fracrel.methods.surrogates.boundary.values import Branching, Valued, Values, value_prior, warp
@@ -105,6 +106,42 @@ def test_a_series_system_is_split_into_its_branches():
     ensemble.fit(u, g(u))
     assert ensemble.traits().branches == 2
     assert np.mean((ensemble.chance(fresh) > 0.5) == (g(fresh) <= 0)) > 0.998
+
+
+def test_a_steep_mode_is_found_though_most_of_the_first_runs_lay_on_it():
+    rng = np.random.default_rng(6)
+
+    def g(u):
+        return np.minimum(4 - u[:, 0], 1e4 * (2 - u[:, 1]))
+
+    u = np.vstack([[0, 0], [1, 3], [-1, 2.7], 2.5 * rng.standard_normal((25, 2))])
+    belief = margin(plain(2), rng)
+    for runs in range(3, len(u) + 1):
+        belief.fit(u[:runs], g(u[:runs]))
+    points = np.array([[0, 1.6], [0, 2.6], [3.9, 0], [4.1, 0]])
+    assert belief.chance(points) == pytest.approx([0, 1, 0, 1], abs=0.05)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_loud_noise_is_not_taken_for_fine_ripples(seed):
+    rng = np.random.default_rng(seed)
+    u = np.vstack([np.zeros(4), 3 * rng.standard_normal((5, 4)), rng.normal(2, 0.7, (70, 4))])
+    g = 4 - u.sum(axis=1) / 2 + 0.17 * rng.standard_normal(len(u))
+    ensemble = Ensemble(plain(4), rng)
+    for runs in range(6, len(u) + 1):
+        ensemble.fit(u[:runs], g[:runs])
+    assert ensemble.traits().noise == pytest.approx(0.17, rel=0.3)
+
+
+@pytest.mark.parametrize(("far_failures", "followed"), [(1, True), (4, False)])
+def test_a_guide_outlives_one_far_failure_but_not_a_mode_that_it_lacks(far_failures, followed):
+    rng = np.random.default_rng(7)
+    near = np.c_[np.linspace(1, 4, 12), rng.standard_normal(12)]
+    u = np.vstack([near, rng.normal([-6, 8], 0.3, (far_failures, 2))])
+    g = np.where((u[:, 0] < 3) & (u[:, 1] < 6), 3 - u[:, 0], -np.inf)
+    belief = Guided([lambda u: 3 - u[:, 0]], plain(2), lambda own: Ensemble(own, rng))
+    belief.fit(u, g)
+    assert belief.followed == followed
 
 
 def test_repeated_and_nearly_repeated_runs_do_no_harm():

@@ -21,7 +21,6 @@ __all__ = [
     "Named",
     "Silent",
     "System",
-    "guided_margin",
     "margin",
 ]
 
