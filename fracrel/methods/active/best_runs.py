@@ -1,13 +1,11 @@
 """The runs that most reduce the misclassified share of pf or, under noise, its variance."""
 
 import numpy as np
-from scipy.special import ndtr
 
 from fracrel.arrays import Array, Vectorised
 
 from .undecided import Undecided
 
-_SOFTENING = 0.02  # keeps a point that every member is sure of from seeming to tell them apart
 _OVERLAP = 0.9  # of what one run of a batch will settle, the share that the next leaves alone
 
 
@@ -20,11 +18,6 @@ def best_runs(undecided: Undecided, count: int, answers: Vectorised) -> Array:
     stakes = population.stakes[undecided.rows] / undecided.inclusion
     scores, correlations, settled = undecided.outlook
     gains = _variance_of_chance(scores[:, :n, None], settled[:, :n]).mean(axis=0)
-    # Where members disagree, a run also tells which of them is right.
-    chance = ndtr(-scores)
-    mean = chance.mean(axis=0)
-    chance -= mean
-    gains += (chance[:, :n].T @ chance / len(scores)) ** 2 / (mean * (1 - mean) + _SOFTENING)
     gains *= answers(undecided.candidates)
     fresh = np.ones(len(undecided.candidates))
     chosen: list[int] = []

@@ -41,7 +41,6 @@ class Survey:
         self.seeds: Array = np.empty((0, coordinates.dimension))
         """The guide's design points."""
         self._kept = self.seeds
-        self._guide, self._seen = guide, 0
         if guide is not None:
             self._explore(guide)
 
@@ -113,14 +112,6 @@ class Survey:
     @property
     def _guided(self) -> list[Guided]:
         return [piece for piece in self._pieces if piece.fitted]
-
-    def follow(self, u: Array) -> None:
-        """Run the guide wherever the solver has been run."""
-        new, self._seen = u[self._seen :], len(u)
-        if self._guide is not None and self._pieces and 0 < len(new) <= self._guide.remaining:
-            columns = _columns(*self._guide(new))
-            for name, outline in self._outlines.items():
-                outline.pass_through(new, columns.get(name, np.nan * new[:, 0]))
 
     @property
     def followed(self) -> bool:

@@ -133,7 +133,6 @@ class Learner:
 
     def _fit(self, thorough: bool) -> None:
         self._g = self._crashes.read(self._u, self._answers, self._found.pf)
-        self._survey.follow(self._u)
         self._belief.fit(self._u, self._g, thorough)
         traits = self._traits = self._belief.traits()
         self._branched = traits.branches > 1

@@ -10,7 +10,7 @@ from scipy.special import log_ndtr
 from fracrel.arrays import Array, Indices
 
 from .regression import Regression
-from .values import Branching, Valued, Values
+from .values import Branching, Values
 
 _STRAY = 3.0  # standard deviations beyond every branch, past which a run may start a new one
 _MOST_OVERLAP = 4.0  # standard deviations; a branch's chance of staying clear is floored there
@@ -53,20 +53,6 @@ def extended(regression: Regression, u: Array, g: Array) -> list[Branching]:
     if strays.any():
         guesses.append(tidy(np.r_[old.labels, np.where(strays, old.count + each, labels)], sense))
     return guesses
-
-
-def dissolved(regression: Regression, runs: Valued, branching: Branching) -> list[Branching]:
-    """The division without its smallest branch, if that has too few runs to be fitted."""
-    fit = regression.fit
-    labels, counts = branching.labels.copy(), np.bincount(branching.labels)
-    if len(counts) < 3 or counts.min() > fit.x.shape[1]:
-        return []
-    moved = labels == counts.argmin()
-    means, variances = regression.branches(runs.u[moved])
-    misses = np.abs(means - fit.warped(runs.g[moved])) / np.sqrt(variances + regression.noise)
-    misses[:, counts.argmin()] = np.inf
-    labels[moved] = misses.argmin(axis=1)
-    return [tidy(labels, fit.branching.sense)]
 
 
 def relabelled(fit: Values) -> Branching:

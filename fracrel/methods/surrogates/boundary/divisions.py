@@ -7,7 +7,7 @@ import numpy as np
 
 from fracrel.arrays import Array
 
-from .branches import dissolved, peeled, relabelled
+from .branches import peeled, relabelled
 from .fitting import Prior, climb
 from .kernel import ROUGH, SMOOTH, SQUARE
 from .regression import Regression
@@ -49,13 +49,13 @@ def likeliest(
     for guess in guesses:
         best = _better(best, runs, prior, guess, lead.parameters, _WARM)
     if search or best.height == -np.inf:
-        for trial in _afresh(runs, prior.mean, lead, guesses[0], rng):
+        for trial in _afresh(runs, prior.mean, lead, rng):
             best = _better(best, runs, prior, *trial)
     return best
 
 
 def _afresh(
-    runs: Valued, mean: Array, lead: Regression, extension: Branching, rng: np.random.Generator
+    runs: Valued, mean: Array, lead: Regression, rng: np.random.Generator
 ) -> list[tuple[Branching, Array, int]]:
     """Other divisions, each with parameters to start from and the steps to climb."""
     flat = mean.copy()
@@ -63,7 +63,6 @@ def _afresh(
     planes = peeled(lead.fit.kernel.place(runs.u), runs.g, rng)
     trials = [(guess, flat, _COLD) for guess in planes[:_PLANES]]
     if lead.fit.branching.count > 1:
-        trials += [(guess, mean, _COLD) for guess in dissolved(lead, runs, extension)]
         whole = Branching.whole(len(runs.g))
         # A wavy G has lengths too short to be reached afresh.
         trials += [(whole, mean, _COLD), (whole, lead.parameters, _WARM)]

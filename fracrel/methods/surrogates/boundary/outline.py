@@ -1,6 +1,5 @@
 """A guide's margin as one quick smooth function, drawn through the runs that it needs most."""
 
-from dataclasses import replace
 from functools import lru_cache, partial
 
 import numpy as np
@@ -17,7 +16,6 @@ _NEIGHBOURS = 3  # runs of the other sign, whose distance then stands for a run'
 _FIRST, _ADDED, _ROUNDS = 90, 70, 5  # runs: at first, beside one for each input; then in each round
 _STEPS = (20, 8)  # uphill, in the first rounds only: later fits are large and move little
 _CLOSE = 0.003  # an error, in standard deviations of the inputs, that no study would notice
-_HARMLESS = 0.015  # likewise, at three runs in four: the interval's allowance covers as much
 _BAND = 1.5  # likewise, the distance from the boundary over which errors matter
 _STEEPEST = 3.0  # times the slope at the boundary; past it, the signs draw the outline too
 _REMEMBERED = 4  # sets of points: each member of an ensemble asks for the same ones
@@ -66,25 +64,9 @@ class Outline:
             true = fit.warped(g / unit)[:, 0]
             self._slope = self._steepness(u[np.argsort(np.abs(true))[:_FEWEST]])
             errors = _errors(true / self._slope, self._at(u))
-            self._faithful = bool(np.quantile(errors, 0.75) < _HARMLESS)
             if not len(worst := _worst(errors, chosen, rng)):
                 break
             chosen = np.r_[chosen, worst]
-
-    def pass_through(self, u: Array, g: Array) -> None:
-        """Add runs of the guide, so that the outline's error there is not taken for the guide's.
-
-        A poor outline's error near the boundary is left for the solver's runs to show.
-        """
-        last, runs = self._fit, self._fit.runs
-        known = np.isfinite(g) & (self._faithful | (np.abs(self(u)) > _BAND))
-        if self._by_signs or not known.any():
-            return
-        more = replace(runs, u=np.vstack([runs.u, u[known]]), g=np.r_[runs.g, g[known] / runs.unit])
-        self._fit = Values(more, Branching.whole(len(more.g)), last.parameters)
-        self._weights = self._fit.root.T @ self._fit.white
-        self._slope *= last.spread / self._fit.spread
-        self._known.cache_clear()
 
     def __call__(self, u: Array) -> Array:
         return self._known(u.tobytes())
