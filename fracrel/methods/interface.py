@@ -13,11 +13,7 @@ from ..margins import Margins
 
 
 class Guide(Protocol):
-    """A cheap model of the same part, which may be wrong in any way."""
-
-    @property
-    def remaining(self) -> int:
-        """The calls that it has left. A method never asks for more."""
+    """A cheap model of the same part, which may be wrong in any way. It allows 5,000 calls."""
 
     def __call__(self, u: Array) -> tuple[Array, Mapping[str, Array]]:
         """Its G at (n, d) points, and its named margins if it has any. NaN is a crash."""

@@ -21,7 +21,7 @@ from .margins import Combiner
 
 AnyGuide: TypeAlias = Solver | Callable[..., Any] | Literal["formula"]
 
-_MOST_CALLS, _MOST_VECTORISED = 5000, 1_000_000
+_MOST_CALLS = 5000
 _MISSED = 0.05  # the share of pf unknown to the guide that is worth a warning
 
 
@@ -81,13 +81,9 @@ class Guide:
         trouble = f" It crashed: {self._trouble.splitlines()[0]}" if self._trouble else ""
         return [f"The guide {why}, so it was no help. The answer does not rest on it.{trouble}"]
 
-    @property
-    def remaining(self) -> int:
-        return (_MOST_VECTORISED if self._model.cheap else _MOST_CALLS) - self.calls
-
     def __call__(self, u: Array) -> tuple[Array, Mapping[str, Array]]:
         """Its G, and its named margins if it has any."""
-        if len(u) > self.remaining:
+        if self.calls + len(u) > _MOST_CALLS:
             raise RuntimeError(f"the method asked for {len(u)} runs of the guide")
         self.calls += len(u)
         combiner = self._combiner
