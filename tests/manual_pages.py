@@ -44,10 +44,10 @@ def script(page):
     return "\n".join(steps)
 
 
-def follow(page, folder):
-    """Run a page's examples in a folder. A tutorial's must print each pf that it shows."""
+def follow(page, folder, then=""):
+    """Run a page's examples in a folder, and `then`. A tutorial must print each pf it shows."""
     head = "from pathlib import Path as _Path\nfrom fracrel.cli import main as _main\n"
-    (folder / "page.py").write_text(f"{head}{script(page)}\n", encoding="utf-8")
+    (folder / "page.py").write_text(f"{head}{script(page)}\n{then}", encoding="utf-8")
     done = subprocess.run(
         [sys.executable, "-X", "utf8", "page.py"],
         cwd=folder,
