@@ -84,7 +84,7 @@ class Population:
         total = terms.sum()
         if not total > 0:
             return 1.0
-        return float(np.sqrt(max(terms @ terms / total**2 - 1 / len(terms), 0.0)))
+        return float(np.sqrt(np.maximum(terms @ terms / total**2 - 1 / len(terms), 0.0)))
 
     def failures(self, rng: np.random.Generator) -> Failures | None:
         weights = self.weights * (self.chance >= 0.5)

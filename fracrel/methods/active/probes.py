@@ -61,8 +61,8 @@ def first_design(earlier: Array, batch: int, rng: np.random.Generator) -> Array:
     if size <= 0:
         return earlier[:0]
     size += -size % min(batch, 4 * size) - 1
-    candidates = rng.choice([-1.0, 1.0], (_CANDIDATES, dimension))
-    candidates *= rng.uniform(_INSET[dimension >= 4], 1.0, candidates.shape)
+    signs = rng.choice([-1.0, 1.0], (_CANDIDATES, dimension))
+    candidates = signs * rng.uniform(_INSET[dimension >= 4], 1.0, signs.shape)
     directions = _unit(candidates)
     crowding, chosen = np.zeros(_CANDIDATES), []
     for _ in range(size):

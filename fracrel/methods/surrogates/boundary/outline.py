@@ -88,7 +88,7 @@ class Outline:
 def has_outline(g: Array) -> bool:
     """Whether a margin changes at all among the runs that answered."""
     told = g[~np.isnan(g)]
-    return len(told) > _FIRST and told.min() < told.max()
+    return len(told) > _FIRST and bool(told.min() < told.max())
 
 
 def _spans_zero(g: Array) -> bool:
