@@ -3,6 +3,7 @@ import subprocess
 import sys
 import textwrap
 
+import cloudpickle
 import pytest
 from stub_methods import INPUTS, Scatter
 
@@ -111,6 +112,25 @@ def test_it_is_the_same_in_other_processes():
     there = subprocess.check_output([sys.executable, "-c", script, __file__], env=environment)
     here = {name: digest(build(source)) for name, source in SOLVERS.items()}
     assert dict(zip(SOLVERS, there.decode().split(), strict=True)) == here
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "class Model:",
+        "import dataclasses\n@dataclasses.dataclass\nclass Model:",
+        "import typing\nclass Model(typing.NamedTuple):",
+        "import pydantic\nclass Model(pydantic.BaseModel):",
+    ],
+)
+def test_a_class_with_annotations_has_the_same_digest_on_a_worker(head):
+    g = build(f"{head}\n  k: float = 2\n  def __call__(self, r): return self.k - r\ng = Model()")
+    script = (
+        f"import pickle, sys; from {digest.__module__} import digest; "
+        "print(digest(pickle.load(sys.stdin.buffer)))"
+    )
+    there = subprocess.check_output([sys.executable, "-c", script], input=cloudpickle.dumps(g))
+    assert there.decode().strip() == digest(g)
 
 
 @pytest.mark.parametrize("name", RECORDERS)

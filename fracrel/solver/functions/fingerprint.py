@@ -37,6 +37,7 @@ _TALLIES = (int, float, list, set, dict, deque, SimpleNamespace, np.ndarray)
 _INERT = (io.IOBase, logging.Logger, threading.Event, threading.Thread)
 _BOOKKEEPING = {"__dict__", "__weakref__", "__module__", "__doc__", "__firstlineno__"}
 _BOOKKEEPING |= {"__slotnames__", "__annotations__", "__dataclass_fields__", "_abc_impl"}
+_BOOKKEEPING |= {"__annotate__", "__annotate_func__"}  # annotations, from Python 3.14
 
 
 def digest(thing: object) -> str:
