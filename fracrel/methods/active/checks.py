@@ -29,9 +29,7 @@ _COMMON, _LIKELY_RUNS = 0.04, 3
 _EXACT = 0.3  # a fit whose doubt is under this share of the tolerance needs no audit
 _AUDITS_PER_HARDNESS, _MOST_AUDITS = 3, 5
 _AUDIT_CHOICE = 5  # boundary points drawn for each audit, of which the loneliest is run
-# Unseen noise of this share of G's size would put a small pf off by about the allowance.
-_TELLING_NOISE, _SMALL_PF = 0.006, 1e-4
-_LEAST_SIZE = 2.5  # G's size in standard deviations of the inputs, if the boundary is nearer
+_TELLING_NOISE = 0.9  # tolerances by which one run's noise moves pf, if it must not go unseen
 _TWIN_STEP = 0.15  # standard deviations: far enough to remesh, near enough to be foreseen
 _LEAST_TWINS, _MOST_TWINS = 2, 4  # to bear noise out, and to rule it out
 
@@ -85,7 +83,8 @@ class Checks:
 
     def audits(self, u: Array, g: Array, population: Population, found: PfRange) -> Array:
         """Runs on the boundary where pf lies, sure or not: more of them if G is hard."""
-        if self._twinned < _MOST_TWINS and self._belief.may_be_noisy(_telling_noise(found.pf)):
+        telling = _shift(found.pf, _TELLING_NOISE * self._problem.tolerance)
+        if self._twinned < _MOST_TWINS and self._belief.may_be_noisy(telling):
             return self._twins(u, g)
         if len(points := self.visits.due(population)[: self._problem.batch]):
             return points
@@ -126,9 +125,7 @@ class Checks:
         return float(ndtr(-self._probes.cleared(safe)))
 
 
-def _telling_noise(pf: float) -> float:
-    """The least noise that matters. A larger pf moves less with the boundary."""
-    pfs = np.array([_SMALL_PF, np.clip(pf, _SMALL_PF, 0.5)])
-    beta = -ndtri(pfs)
-    small, own = np.exp(-(beta**2) / 2) / pfs * np.maximum(beta, _LEAST_SIZE)
-    return float(_TELLING_NOISE * small / own)
+def _shift(pf: float, share: float) -> float:
+    """How far a flat boundary must move, in standard deviations, to change pf by a share."""
+    pf = float(np.clip(pf, SMALLEST, 0.5))
+    return float(share * pf * np.sqrt(2 * np.pi) * np.exp(ndtri(pf) ** 2 / 2))

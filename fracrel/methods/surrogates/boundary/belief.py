@@ -65,8 +65,8 @@ class Belief(ABC):
         """How many standard deviations new values lie below their predictions; NaN if unknown."""
 
     @abstractmethod
-    def may_be_noisy(self, size: float) -> bool:
-        """Whether the runs could hold noise, this share of G's size, that is taken for shape."""
+    def may_be_noisy(self, shift: float) -> bool:
+        """Whether the runs could hold unseen noise that shifts the boundary by this distance."""
 
     @abstractmethod
     def mean(self, u: Array) -> Array:
@@ -156,8 +156,8 @@ class System(Belief):
     def shortfall(self, u: Array, g: Array) -> Array:
         return np.asarray(np.fmin.reduce([part.shortfall(u, g) for part in self.parts]))
 
-    def may_be_noisy(self, size: float) -> bool:
-        return any(part.may_be_noisy(size) for part in self.parts)
+    def may_be_noisy(self, shift: float) -> bool:
+        return any(part.may_be_noisy(shift) for part in self.parts)
 
     def scouts(self, count: int) -> list[Array]:
         return [point for part in self.parts for point in part.scouts(count)][:count]

@@ -211,8 +211,8 @@ class Ensemble(Belief):
             by_value += within * (valued[side].mean() if side.any() else valued.mean())
         return np.maximum(by_sign, 0.0), by_value
 
-    def may_be_noisy(self, size: float) -> bool:
-        return self._regressors.may_be_noisy(size)
+    def may_be_noisy(self, shift: float) -> bool:
+        return self._regressors.may_be_noisy(shift)
 
     def shortfall(self, u: Array, g: Array) -> Array:
         if not self._regressors.members:

@@ -35,7 +35,7 @@ class Silent(Belief):
     def shortfall(self, u: Array, g: Array) -> Array:
         return np.full(len(g), np.nan)
 
-    def may_be_noisy(self, size: float) -> bool:
+    def may_be_noisy(self, shift: float) -> bool:
         return False
 
     def mean(self, u: Array) -> Array:
@@ -118,8 +118,8 @@ class Named(System):
         noise = max((part.traits().noise for part in self._crossed()), default=0.0)
         return traits._replace(noise=noise, tests=self._tests)
 
-    def may_be_noisy(self, size: float) -> bool:
-        return any(part.may_be_noisy(size) for part in self._crossed())
+    def may_be_noisy(self, shift: float) -> bool:
+        return any(part.may_be_noisy(shift) for part in self._crossed())
 
     def _crossed(self) -> Sequence[Belief]:
         """The parts whose noise could matter: those that have failed."""

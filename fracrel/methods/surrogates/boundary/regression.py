@@ -1,5 +1,6 @@
 """Predictions from the runs that gave a value."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,9 @@ _INPUTS_PER_TEST = 5  # among more inputs, a test takes more than one run
 _SLACK = (3e-3, 1e-6)  # a share of the variance, and a least one
 _OVERLAP = (0.01, 4.0)  # a branch may cross a run by this, and this many standard deviations
 _SURE = 6.0  # a score past which a point's sign is settled
+_NEAREST, _SECANT = 3, 0.3  # runs at which the slope is taken, and the distance across each
+_NOISE_FREEDOM = 5.0  # residual degrees of freedom that it takes to tell noise from a misfit
+_FAINT = 0.005  # standard deviations: noise that shifts the boundary less moves pf by about 2%
 
 
 class Joint(NamedTuple):
@@ -81,6 +85,21 @@ class Regression:
             overlap = fit.branching.sense * (fit.y[:, None] - means)
             if not (overlap < _OVERLAP[0] + _OVERLAP[1] * np.sqrt(variances + self.noise)).all():
                 self.log_evidence = -np.inf
+
+    @cached_property
+    def slope(self) -> float:
+        """How steeply the mean passes the runs nearest zero: what turns noise into a distance."""
+        near = self.fit.runs.u[np.argsort(np.abs(self.fit.y))[:_NEAREST]]
+        steps = _SECANT / 2 * np.eye(near.shape[1])
+        ahead, behind = (self.marginal(np.vstack(near[:, None] + s))[0] for s in (steps, -steps))
+        rises = np.linalg.norm((ahead - behind).reshape(near.shape), axis=1)
+        return float(np.median(rises)) / _SECANT + 1e-12
+
+    def evident_noise(self) -> float:
+        """The noise's standard deviation at the boundary, in G's unit; 0 unless runs show it."""
+        fit, size = self.fit, float(np.sqrt(self.noise))
+        shown = self.noise * np.square(fit.root).sum() > _NOISE_FREEDOM
+        return size * fit.spread * fit.runs.unit if shown and size > _FAINT * self.slope else 0.0
 
     def branches(self, u: Array) -> tuple[Array, Array]:
         """Every branch's (n, k) means and variances."""

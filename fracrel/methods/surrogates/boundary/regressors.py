@@ -17,7 +17,7 @@ from .values import Branching, Valued, Values, value_prior
 
 _MOST_NOISE = 0.15  # of G's size; with more, the fit could explain ripples away
 _NOISY_START = 2.0  # the log variance below that at which a noisy restart begins
-_RULED_OUT = 2.0  # the log odds against noise that dismiss it
+_RULED_OUT = 4.0  # the log odds against noise that dismiss it
 _SPARE_RUNS = 5  # beyond one for each input, before branches are considered
 # Large fits move little, so a task comes round every other step, and a step later for so many runs.
 _SEARCH_PACE, _RESTART_PACE = 15, 8
@@ -56,16 +56,17 @@ class Regressors:
     @property
     def noise(self) -> float:
         """The noise's standard deviation at the boundary, in G's unit, if every member sees it."""
-        sizes = [member.fit.evident_noise() for member in self.members]
+        sizes = [member.evident_noise() for member in self.members]
         return float(np.median(sizes)) if sizes and all(sizes) else 0.0
 
-    def may_be_noisy(self, size: float) -> bool:
-        """Whether noise of this share of G's size is neither evident nor ruled out."""
+    def may_be_noisy(self, shift: float) -> bool:
+        """Whether noise that shifts the boundary this far is neither evident nor ruled out."""
         if not self.members or self.noise:
             return False
-        fit, mean = self._lead().fit, self._prior.mean
+        lead = self._lead()
+        fit, mean = lead.fit, self._prior.mean
         lower = self._prior.lower.copy()
-        lower[NOISE] = min(2 * np.log(size / fit.spread), self._prior.upper[NOISE])
+        lower[NOISE] = min(2 * np.log(shift * lead.slope), self._prior.upper[NOISE])
         # Noise of that size is taken to be as likely beforehand as none.
         centre, prior = np.maximum(mean, lower), replace(self._prior, lower=lower)
         condition = partial(Values, fit.runs, fit.branching)

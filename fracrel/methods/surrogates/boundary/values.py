@@ -12,8 +12,6 @@ from .coordinates import Coordinates
 from .fitting import Prior, evidence_slopes, inverse_root
 from .kernel import NOISE, Kernel, kernel_prior
 
-_NOISE_FREEDOM = 5.0  # residual degrees of freedom that it takes to tell noise from a misfit
-_LEAST_NOISE = 1.5e-3  # of G's size: less moves pf by under 2% in a single run
 _WARP = 3  # the last parameters shape G's scale: skew, tails, and the height of a cliff
 _BLUR = -_WARP - 1
 
@@ -135,12 +133,6 @@ class Values:
         """A variance in proportion to y², so that wild values far from zero bend the fit less."""
         variance: Array = np.exp(self.parameters[_BLUR]) * y * y
         return variance
-
-    def evident_noise(self) -> float:
-        """The noise's standard deviation at the boundary, in G's unit; 0 unless runs show it."""
-        size = float(np.sqrt(self.kernel.noise) * self.spread)
-        freedom = self.kernel.noise * np.square(self.root).sum()
-        return size * self.runs.unit if freedom > _NOISE_FREEDOM and size > _LEAST_NOISE else 0.0
 
     def slopes(self) -> tuple[Array, Array]:
         step = 1e-5
