@@ -8,6 +8,7 @@ from fracrel.arrays import Array, Vectorised
 from ..interface import Problem
 from ..surrogates.boundary import Named
 from ..surrogates.kernels import squared_distances
+from .flanks import Flanks
 from .margins import Visits
 from .pf_range import PfRange
 from .population import SMALLEST, Population
@@ -29,7 +30,9 @@ _COMMON, _LIKELY_RUNS = 0.04, 3
 _EXACT = 0.3  # a fit whose doubt is under this share of the tolerance needs no audit
 _AUDITS_PER_HARDNESS, _MOST_AUDITS = 3, 5
 _AUDIT_CHOICE = 5  # boundary points drawn for each audit, of which the loneliest is run
-_TELLING_NOISE = 0.9  # tolerances by which one run's noise moves pf, if it must not go unseen
+# Tolerances by which one run's noise moves pf, if it must not go unseen. Less is let pass until a
+# twin has been run, since a few other runs may agree by chance.
+_TELLING_NOISE = (0.45, 0.9)
 _TWIN_STEP = 0.15  # standard deviations: far enough to remesh, near enough to be foreseen
 _LEAST_TWINS, _MOST_TWINS = 2, 4  # to bear noise out, and to rule it out
 
@@ -42,6 +45,7 @@ class Checks:
     ) -> None:
         self._problem, self._belief, self._answers, self._rng = problem, belief, answers, rng
         self._probes = Probes(problem.mixing, belief, answers, rng)
+        self.flanks = Flanks(problem.mixing, belief, answers, rng)
         self._next_search = self._likely_runs = self._twinned = 0
         self.hardness = 0.0
         self.audited = 0
@@ -83,7 +87,7 @@ class Checks:
 
     def audits(self, u: Array, g: Array, population: Population, found: PfRange) -> Array:
         """Runs on the boundary where pf lies, sure or not: more of them if G is hard."""
-        telling = _shift(found.pf, _TELLING_NOISE * self._problem.tolerance)
+        telling = _shift(found.pf, _TELLING_NOISE[self._twinned > 0] * self._problem.tolerance)
         if self._twinned < _MOST_TWINS and self._belief.may_be_noisy(telling):
             return self._twins(u, g)
         if len(points := self.visits.due(population)[: self._problem.batch]):

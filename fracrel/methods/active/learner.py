@@ -103,7 +103,9 @@ class Learner:
         if (self._g <= 0).any():
             ready = self._ready(undecided, found)
             probes = checks.other_regions(self._u, self._g, found, ready, self._branched)
-            if ready and not len(probes):
+            if not len(probes) and found.doubt < ROUGHLY and self._phase == "regression":
+                audits = checks.flanks.due(self._u[~np.isnan(self._g)], undecided.population)
+            if ready and not len(probes) + len(audits):
                 audits = checks.audits(self._u, self._g, undecided.population, found)
                 if not len(audits) and (estimate := self._conclude()) is not None:
                     return estimate
@@ -119,7 +121,7 @@ class Learner:
         best = self._best(undecided, found, problem.batch - len(probes) - len(audits))
         checks.audited += len(audits)
         if found.doubt < _NEARLY * problem.tolerance:
-            self._confirmed += len(best)
+            self._confirmed += len(best) + len(audits)
         if found.doubt < ROUGHLY:
             checks.visits.count(np.vstack([audits, best]))
         return np.vstack([probes, audits, best])

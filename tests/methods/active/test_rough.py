@@ -5,6 +5,7 @@ import pytest
 from problems import Direct, sign_only
 from scipy.special import ndtr
 
+import fracrel as fr
 from fracrel.methods import Active
 
 
@@ -55,6 +56,26 @@ def test_a_jump_across_the_boundary(report):
     estimate, problem = learn(report(lambda u: 4 - u[:, 0] - (u[:, 1] < -0.5)), 2)
     assert holds(estimate, ndtr(0.5) * ndtr(-4) + ndtr(-0.5) * ndtr(-3))
     assert problem.calls < 70
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_jump_in_the_tail_of_an_input_that_a_guide_ignores(seed):
+    def guide(a, b, c):
+        return 4.4 - (a + b) / 2**0.5
+
+    def g(a, b, c):
+        return guide(a, b, c) - 0.3 - 1.2 * (c < -1.7)
+
+    inputs = fr.Inputs({name: fr.Normal(mean=0, std=1) for name in "abc"})
+    result = fr.estimate(g, inputs, "active", guide=guide, seed=seed, tolerance=0.2)
+    assert holds(result, ndtr(1.7) * ndtr(-4.1) + ndtr(-1.7) * ndtr(-2.9))
+
+
+def test_noise_is_seen_in_a_g_that_is_far_larger_at_the_medians():
+    log_life = noisy(lambda u: 4 - u[:, 0], 0.02)
+    estimate, _ = learn(lambda u: np.expm1(log_life(u)), 2)
+    assert holds(estimate, ndtr(-4))
+    assert estimate.noise == pytest.approx(0.02, rel=0.6)
 
 
 @pytest.mark.parametrize("unit", [1e3, 1e9])

@@ -17,7 +17,7 @@ from .values import Branching, Valued, Values, value_prior
 
 _MOST_NOISE = 0.15  # of G's size; with more, the fit could explain ripples away
 _NOISY_START = 2.0  # the log variance below that at which a noisy restart begins
-_RULED_OUT = 4.0  # the log odds against noise that dismiss it
+_RULED_OUT = 2.0  # the log odds against noise that dismiss it
 _SPARE_RUNS = 5  # beyond one for each input, before branches are considered
 # Large fits move little, so a task comes round every other step, and a step later for so many runs.
 _SEARCH_PACE, _RESTART_PACE = 15, 8

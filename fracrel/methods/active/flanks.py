@@ -1,0 +1,96 @@
+"""Runs on the boundary's flanks, where each input is far out in one tail or the other.
+
+Runs that refine a smooth fit crowd near the design point. A second mechanism that sets in beside
+them, in the tail of any one input, can hold most of pf and yet leave every probe safe.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fracrel.arrays import Array, Mask, Vectorised
+
+from ..surrogates.boundary import Belief
+from ..surrogates.boundary.coordinates import MANY
+from ..surrogates.kernels import squared_distances
+from .population import Population
+
+# How far an input lies from the failures' mean, in its standard deviations among them.
+_AIM, _TRIED = 2.6, 2.0
+# Distances from that mean, in any one input and in depth. A run beyond them is fitted as a curve,
+# whatever it gives.
+_ASIDE, _DEPTH = 3.5, 2.5
+_MISSED = 0.3  # a flank that the boundary turns out to pass this far from leaves its tails untried
+_WORTH = 0.15  # the share of all tails that a flank must try
+_SUSPECT = 2.0  # a missed flank's tails count this much more, until one is found to be the cause
+_ENOUGH, _MOST = 2, 6  # flanks that come out as foreseen, and in all
+_LEANING = 0.4  # what an untried tail adds to a candidate's even chance of lying in it
+_CANDIDATES, _BISECTIONS = 60, 8
+
+
+class _Region(NamedTuple):
+    """The failures' mean, its direction from the origin, and each input's spread about it."""
+
+    centre: Array
+    outward: Array
+    spreads: Array
+
+
+class Flanks:
+    """Keeps count of the tails that no run near the boundary has tried."""
+
+    def __init__(
+        self, mixing: Array, belief: Belief, answers: Vectorised, rng: np.random.Generator
+    ) -> None:
+        self._mixing, self._belief, self._answers, self._rng = mixing, belief, answers, rng
+        self._foreseen: Array = np.empty((0, len(mixing)))
+        self._missed = self._foreseen
+        self._done = len(mixing) > MANY
+
+    def due(self, u: Array, population: Population) -> Array:
+        """The next flank, or none. `u` are the runs that answered."""
+        if self._done or population.scattered or not (failures := population.failures(self._rng)):
+            return u[:0]
+        centre = failures.weights @ failures.points
+        spreads = np.sqrt(failures.weights @ ((failures.points - centre) @ self._mixing.T) ** 2)
+        region = _Region(centre, centre / (np.linalg.norm(centre) or 1.0), spreads)
+        off = np.abs(self._to_boundary(self._foreseen, region)) > _MISSED
+        self._missed = np.vstack([self._missed, self._foreseen[off]])
+        self._foreseen = self._foreseen[~off]
+        others = u[~np.isclose(squared_distances(u, self._missed), 0).any(axis=1)]
+        worth = _SUSPECT * self._tails(self._missed, region).any(axis=0)
+        worth += len(self._foreseen) < _ENOUGH
+        point, gain = self._best(worth * ~self._tails(others, region).any(axis=0), region)
+        self._done = gain <= _WORTH or len(self._foreseen) + len(self._missed) >= _MOST
+        if self._done:
+            return u[:0]
+        self._foreseen = np.vstack([self._foreseen, point])
+        return point[None]
+
+    def _tails(self, points: Array, region: _Region) -> Mask:
+        """For each point, which inputs' upper tails it tries, and then which lower."""
+        offsets = points - region.centre
+        aside = offsets @ self._mixing.T
+        near = (np.abs(aside).max(axis=1) < _ASIDE) & (np.abs(offsets @ region.outward) < _DEPTH)
+        tried: Mask = np.hstack([aside, -aside]) > _TRIED * np.tile(region.spreads, 2)
+        return tried & near[:, None]
+
+    def _best(self, worth: Array, region: _Region) -> tuple[Array, float]:
+        """The boundary point that tries the tails of most worth, and that worth over all tails."""
+        high, low = _LEANING * (worth > 0).reshape(2, -1)
+        upward = self._rng.random((_CANDIDATES, len(high))) < 0.5 + high - low
+        steps = (np.where(upward, _AIM, -_AIM) * region.spreads) @ np.linalg.pinv(self._mixing).T
+        points = region.centre + steps - np.outer(steps @ region.outward, region.outward)
+        distances = self._to_boundary(points, region)
+        points += np.outer(distances, region.outward)
+        gains = (self._tails(points, region) * worth).mean(axis=1) * self._answers(points)
+        gains *= np.abs(distances) < _DEPTH - _MISSED
+        return points[gains.argmax()], float(gains.max())
+
+    def _to_boundary(self, points: Array, region: _Region) -> Array:
+        """How far outward the boundary lies from each point, up to the greatest depth."""
+        distances = np.zeros(len(points))
+        for k in range(1, _BISECTIONS if len(points) else 0):
+            fails = self._belief.chance(points + np.outer(distances, region.outward)) >= 0.5
+            distances += np.where(fails, -_DEPTH, _DEPTH) / 2**k
+        return distances
