@@ -12,6 +12,7 @@ OnCrash: TypeAlias = Literal["fail", "stop", "unknown"]
 # The first design is every batch up to the one that brings the runs to this many, and the set-up
 # is at fault if more than this share of it crashes. Where crashes are expected, it takes more.
 _FIRST_DESIGN, _FIRST_DESIGN_UNKNOWN = (6, 0.5), (12, 0.75)
+_STRAY_AT_MEDIANS = ". If this is a stray crash, move one input's mean by a part in a million"
 
 
 def check_on_crash(on_crash: object, method: str) -> None:
@@ -31,7 +32,8 @@ class CrashPolicy:
     def __init__(self, store: Store, solver: int, medians: Point, on_crash: str) -> None:
         self._store, self._solver, self._medians = store, solver, medians
         self.stops = on_crash == "stop"
-        self._first, self._most = _FIRST_DESIGN_UNKNOWN if on_crash == "unknown" else _FIRST_DESIGN
+        self._strays = on_crash == "unknown"
+        self._first, self._most = _FIRST_DESIGN_UNKNOWN if self._strays else _FIRST_DESIGN
         self._asked = 0
         self._design = 0
         self._crashes = 0
@@ -56,7 +58,8 @@ class CrashPolicy:
         self._crashes += count
         self._stored += [] if run is None else [run]
         if at_medians:
-            self._stop("at the inputs' medians, so check its set-up", x, crash)
+            way_out = _STRAY_AT_MEDIANS * self._strays
+            self._stop(f"at the inputs' medians, so check its set-up{way_out}", x, crash)
         if self.stops:
             self._stop('while on_crash is "stop"', x, crash)
         if self._crashes > self._most * self._design:

@@ -108,6 +108,16 @@ def test_a_solver_that_answers_only_at_the_medians_is_still_a_set_up_error():
         fr.estimate(lambda x, y: math.nan if x else 1, PLANE, on_crash="unknown")
 
 
+def test_a_stray_crash_at_the_medians_says_how_to_get_past_it():
+    def g(x, y):
+        return math.nan if x == y == 0 else 3 - x
+
+    with pytest.raises(fr.SolverError, match=r"medians.*stray crash, move one input's mean"):
+        fr.estimate(g, PLANE, on_crash="unknown")
+    moved = fr.Inputs({"x": fr.Normal(mean=0, std=1), "y": fr.Normal(mean=1e-6, std=1)})
+    assert holds(fr.estimate(g, moved, on_crash="unknown"), 1.3499e-3)
+
+
 CHEAP = """
 [variables]
 x = { dist = "normal", mean = 0, std = 1 }

@@ -58,9 +58,10 @@ class Flanks:
         self._missed = np.vstack([self._missed, self._foreseen[off]])
         self._foreseen = self._foreseen[~off]
         others = u[~np.isclose(squared_distances(u, self._missed), 0).any(axis=1)]
-        worth = _SUSPECT * self._tails(self._missed, region).any(axis=0)
+        worth = np.where(self._tails(self._missed, region).any(axis=0), _SUSPECT, 0.0)
         worth += len(self._foreseen) < _ENOUGH
-        point, gain = self._best(worth * ~self._tails(others, region).any(axis=0), region)
+        worth[self._tails(others, region).any(axis=0)] = 0.0
+        point, gain = self._best(worth, region)
         self._done = gain <= _WORTH or len(self._foreseen) + len(self._missed) >= _MOST
         if self._done:
             return u[:0]
@@ -72,8 +73,9 @@ class Flanks:
         offsets = points - region.centre
         aside = offsets @ self._mixing.T
         near = (np.abs(aside).max(axis=1) < _ASIDE) & (np.abs(offsets @ region.outward) < _DEPTH)
-        tried: Mask = np.hstack([aside, -aside]) > _TRIED * np.tile(region.spreads, 2)
-        return tried & near[:, None]
+        far = np.hstack([aside, -aside]) > _TRIED * np.tile(region.spreads, 2)
+        tried: Mask = far & near[:, None]
+        return tried
 
     def _best(self, worth: Array, region: _Region) -> tuple[Array, float]:
         """The boundary point that tries the tails of most worth, and that worth over all tails."""

@@ -91,7 +91,9 @@ class Regression:
         """How steeply the mean passes the runs nearest zero: what turns noise into a distance."""
         near = self.fit.runs.u[np.argsort(np.abs(self.fit.y))[:_NEAREST]]
         steps = _SECANT / 2 * np.eye(near.shape[1])
-        ahead, behind = (self.marginal(np.vstack(near[:, None] + s))[0] for s in (steps, -steps))
+        ahead, behind = (
+            self.marginal((near[:, None] + s).reshape(-1, len(s)))[0] for s in (steps, -steps)
+        )
         rises = np.linalg.norm((ahead - behind).reshape(near.shape), axis=1)
         return float(np.median(rises)) / _SECANT + 1e-12
 
