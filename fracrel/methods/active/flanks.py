@@ -1,7 +1,8 @@
-"""Runs on the boundary's flanks, where each input is far out in one tail or the other.
+"""Runs at the boundary's middle, and on its flanks, where each input is far out in a tail.
 
-Runs that refine a smooth fit crowd near the design point. A second mechanism that sets in beside
-them, in the tail of any one input, can hold most of pf and yet leave every probe safe.
+Runs that refine a smooth fit crowd near the design point, but may all lie to one side of it. A
+second mechanism that sets in beside them, in the tail of any one input, can hold most of pf and yet
+leave every probe safe.
 """
 
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from ..surrogates.boundary.coordinates import MANY
 from ..surrogates.kernels import squared_distances
 from .population import Population
 
+_AT_MIDDLE = 1.0  # standard deviations within which a run tests the boundary's middle
 # How far an input lies from the failures' mean, in its standard deviations among them.
 _AIM, _TRIED = 2.6, 2.0
 # Distances from that mean, in any one input and in depth. A run beyond them is fitted as a curve,
@@ -45,15 +47,20 @@ class Flanks:
         self._mixing, self._belief, self._answers, self._rng = mixing, belief, answers, rng
         self._foreseen: Array = np.empty((0, len(mixing)))
         self._missed = self._foreseen
-        self._done = len(mixing) > MANY
+        self._begun, self._done = False, len(mixing) > MANY
 
     def due(self, u: Array, population: Population) -> Array:
-        """The next flank, or none. `u` are the runs that answered."""
+        """The middle if no run is near it, then each flank. `u` are the runs that answered."""
         if self._done or population.scattered or not (failures := population.failures(self._rng)):
             return u[:0]
         centre = failures.weights @ failures.points
         spreads = np.sqrt(failures.weights @ ((failures.points - centre) @ self._mixing.T) ** 2)
         region = _Region(centre, centre / (np.linalg.norm(centre) or 1.0), spreads)
+        if not self._begun:
+            self._begun = True
+            middle = centre + np.outer(self._to_boundary(centre[None], region), region.outward)
+            if squared_distances(u, middle).min() > _AT_MIDDLE**2 and self._answers(middle) > 0.5:
+                return middle
         off = np.abs(self._to_boundary(self._foreseen, region)) > _MISSED
         self._missed = np.vstack([self._missed, self._foreseen[off]])
         self._foreseen = self._foreseen[~off]

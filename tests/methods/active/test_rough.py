@@ -58,6 +58,13 @@ def test_a_jump_across_the_boundary(report):
     assert problem.calls < 70
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_study_does_not_converge_without_a_run_near_the_design_point(seed):
+    estimate, problem = learn(lambda u: 4 - u.sum(axis=1) / 5**0.5, 5, seed)
+    assert holds(estimate, ndtr(-4))
+    assert np.linalg.norm(np.vstack(problem.batches) - 4 / 5**0.5, axis=1).min() < 1.1
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_a_jump_in_the_tail_of_an_input_that_a_guide_ignores(seed):
     def guide(a, b, c):
