@@ -13,6 +13,7 @@ from .margins import Visits
 from .pf_range import PfRange
 from .population import SMALLEST, Population
 from .probes import Probes
+from .rim import Rim
 
 # Hardness is the runs spent on learning G roughly, over those that a plain G takes.
 _LEARNT = 0.12  # the doubt at which G is learnt roughly
@@ -46,6 +47,7 @@ class Checks:
         self._problem, self._belief, self._answers, self._rng = problem, belief, answers, rng
         self._probes = Probes(problem.mixing, belief, answers, rng)
         self.flanks = Flanks(problem.mixing, belief, answers, rng)
+        self._rim = Rim(belief, problem.tolerance, answers, rng)
         self._next_search = self._likely_runs = self._twinned = 0
         self.hardness = 0.0
         self.audited = 0
@@ -91,6 +93,8 @@ class Checks:
         if self._twinned < _MOST_TWINS and self._belief.may_be_noisy(telling):
             return self._twins(u, g)
         if len(points := self.visits.due(population)[: self._problem.batch]):
+            return points
+        if len(points := self._rim.due(u, g, population)):
             return points
         exact = found.doubt < _EXACT * self._problem.tolerance
         hard = max(int(_AUDITS_PER_HARDNESS * (self.hardness - 1)), 0 if exact else 1)

@@ -65,6 +65,8 @@ class Flanks:
         self._missed = np.vstack([self._missed, self._foreseen[off]])
         self._foreseen = self._foreseen[~off]
         others = u[~np.isclose(squared_distances(u, self._missed), 0).any(axis=1)]
+        # Beside a narrow region, a run can be near the failures and yet far from any boundary.
+        others = others[np.abs(self._to_boundary(others, region)) < _DEPTH - _MISSED]
         worth = np.where(self._tails(self._missed, region).any(axis=0), _SUSPECT, 0.0)
         worth += len(self._foreseen) < _ENOUGH
         worth[self._tails(others, region).any(axis=0)] = 0.0

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from problems import Direct, sign_only
 from scipy.special import ndtr
+from scipy.stats import ncx2
 
 import fracrel as fr
 from fracrel.methods import Active
@@ -63,6 +64,17 @@ def test_a_study_does_not_converge_without_a_run_near_the_design_point(seed):
     estimate, problem = learn(lambda u: 4 - u.sum(axis=1) / 5**0.5, 5, seed)
     assert holds(estimate, ndtr(-4))
     assert np.linalg.norm(np.vstack(problem.batches) - 4 / 5**0.5, axis=1).min() < 1.1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_boundary_that_safe_values_place_is_tried_from_within(seed):
+    def g(u):
+        return np.hypot(u[:, 0] - 3, u[:, 1]) - 0.8
+
+    estimate, problem = learn(sign_only(g), 2, seed)
+    assert holds(estimate, ncx2.cdf(0.8**2, 2, 3**2))
+    depths = -g(np.vstack(problem.batches))
+    assert depths[depths >= 0].min() < 0.1
 
 
 @pytest.mark.parametrize("seed", range(3))
