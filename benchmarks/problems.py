@@ -137,7 +137,7 @@ HARD = (
     Benchmark("hard-correlated", _correlated(), held_out=True),
     Benchmark("hard-thirty", _thirty(), held_out=True),
     Benchmark("hard-likely", 1 - float(special.chndtr(0.64, 3, 0.25)), held_out=True),
-    Benchmark("hard-island", float(special.chndtr(0.49, 2, 2.2**2 + 4)), held_out=True),
+    Benchmark("hard-island", float(special.chndtr(0.49, 2, 2.2**2 + 4))),
     Benchmark("hard-hidden", _any(*ndtr([-4, -3.4])), held_out=True),
     Benchmark("hard-corner", 0.1**3 / 6, held_out=True),
 )
