@@ -38,6 +38,10 @@ class _Region(NamedTuple):
     spreads: Array
 
 
+def _among(points: Array, runs: Array) -> Mask:
+    return np.asarray(np.isclose(squared_distances(points, runs), 0).any(axis=1))
+
+
 class Flanks:
     """Keeps count of the tails that no run near the boundary has tried."""
 
@@ -46,7 +50,7 @@ class Flanks:
     ) -> None:
         self._mixing, self._belief, self._answers, self._rng = mixing, belief, answers, rng
         self._foreseen: Array = np.empty((0, len(mixing)))
-        self._missed = self._foreseen
+        self._missed, self._made = self._foreseen, 0
         self._begun, self._done = False, len(mixing) > MANY
 
     def due(self, u: Array, population: Population) -> Array:
@@ -61,20 +65,21 @@ class Flanks:
             middle = centre + np.outer(self._to_boundary(centre[None], region), region.outward)
             if squared_distances(u, middle).min() > _AT_MIDDLE**2 and self._answers(middle) > 0.5:
                 return middle
+        self._foreseen = self._foreseen[_among(self._foreseen, u)]  # a crash tries nothing
         off = np.abs(self._to_boundary(self._foreseen, region)) > _MISSED
         self._missed = np.vstack([self._missed, self._foreseen[off]])
         self._foreseen = self._foreseen[~off]
-        others = u[~np.isclose(squared_distances(u, self._missed), 0).any(axis=1)]
+        others = u[~_among(u, self._missed)]
         # Beside a narrow region, a run can be near the failures and yet far from any boundary.
         others = others[np.abs(self._to_boundary(others, region)) < _DEPTH - _MISSED]
         worth = np.where(self._tails(self._missed, region).any(axis=0), _SUSPECT, 0.0)
         worth += len(self._foreseen) < _ENOUGH
         worth[self._tails(others, region).any(axis=0)] = 0.0
         point, gain = self._best(worth, region)
-        self._done = gain <= _WORTH or len(self._foreseen) + len(self._missed) >= _MOST
+        self._done = gain <= _WORTH or self._made >= _MOST
         if self._done:
             return u[:0]
-        self._foreseen = np.vstack([self._foreseen, point])
+        self._foreseen, self._made = np.vstack([self._foreseen, point]), self._made + 1
         return point[None]
 
     def _tails(self, points: Array, region: _Region) -> Mask:

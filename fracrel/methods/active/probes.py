@@ -45,6 +45,7 @@ _CONE_SLOPE, _CONE_NEARER, _CONE_DEPTH = 2.0, 0.7, 0.8
 
 # Where probes go.
 _OUTWARD = (2.5, 3.6, 4.7, 5.8, 6.9, 8.0)  # distances, each cleared in turn until a run fails
+_CLOSED = 0.05  # the chance to answer below which none goes: a few strays can look like a region
 _BLENDED = 4  # directions that one probe aims between
 _CORNERING = 4.0  # the greatest log factor by which an aim is pushed towards a corner
 _BEYOND = (1.03, 1.2)  # distances along each input: little past where it could matter alone
@@ -193,13 +194,14 @@ class Probes:
             return safe[:0]
         candidates = self._candidates(directions, distance)
         inside = shape(directions, candidates, distance)
-        safety = self._answers(candidates) * (1.0 if blind else 1 - self._belief.chance(candidates))
+        safety = 1.0 if blind else 1 - self._belief.chance(candidates)
+        answers = self._answers(candidates)
         chosen = []
         for _ in range(count):
             gain = inside.sum(axis=0) * safety**2
-            best = int(np.argmax(gain))
-            if gain[best] < least:
+            if not (worthwhile := (gain >= least) & (answers > _CLOSED)).any():
                 break
+            best = int(np.argmax(worthwhile * gain * answers**2))
             chosen.append(best)
             inside[inside[:, best]] = False
         return candidates[chosen]
